@@ -1,0 +1,129 @@
+// Sessions belong to the process, and go on when the thread that started one ends.
+#include <cstdio>
+#include <map>
+
+#include "binding/binding.h"
+#include "binding/inbox.h"
+#include "core/forever.h"
+#include "perfetto/ring_session.h"
+#include "perfetto/stream_session.h"
+
+namespace tracemark::binding {
+namespace {
+
+using perfetto::Session;
+using perfetto::SessionOptions;
+
+// Used with the recorder locked.
+struct Sessions {
+  std::map<uint32_t, std::unique_ptr<Session>> by_id;
+  uint32_t last_id = 0;
+};
+
+size_t ToSize(Napi::Value value) { return value.As<Napi::Number>().Int64Value(); }
+
+SessionOptions ToOptions(Napi::Object from) {
+  SessionOptions options;
+  if (!from.Get("filter").IsUndefined()) options.filter = ToFilter(from["filter"]);
+  options.waits = ToFlag(from["waits"]);
+  options.buffer_bytes = ToSize(from["bufferBytes"]);
+  options.hooks_signals = ToFlag(from["hooksSignals"]);
+  options.origins = ToList(from["origins"], [](Napi::Value value) { return static_cast<Origin>(ToId(value)); });
+  options.file = ToText(from["file"]);
+  const std::string variable = ToText(from["inheritedVariable"]);
+  options.spare_file_after_nanos = variable.empty() ? 0 : platform::StartOfOldestProcessWith(variable);
+  options.compress = ToFlag(from["compress"]);
+  options.max_file_bytes = ToSize(from["maxFileBytes"]);
+  options.on_failure = [inbox = Inbox::Of(from.Env())](const std::string& cause) {
+    const std::string message = cause + " The recording has stopped, and what was written can be read.";
+    if (!inbox->Post({"failure", 0, 0, message})) fprintf(stderr, "tracemark: %s\n", message.c_str());
+  };
+  return options;
+}
+
+Napi::Value StartSession(const Napi::CallbackInfo& info) {
+  const auto from = info[0].As<Napi::Object>();
+  const SessionOptions options = ToOptions(from);
+  const bool ring = ToFlag(from["ring"]);
+  uint32_t id = 0;
+  {
+    const Recorder recorder;
+    std::unique_ptr<Session> session;
+    if (ring) {
+      session = std::make_unique<perfetto::RingSession>(options);
+    } else {
+      session = std::make_unique<perfetto::StreamSession>(options);
+    }
+    auto& sessions = Forever<Sessions>();
+    sessions.by_id[id = ++sessions.last_id] = std::move(session);
+  }
+  return Napi::Number::New(info.Env(), id);
+}
+
+// No JavaScript value is made under the lock, since that may run out of memory, and the abort needs the recorder.
+template <typename Use>
+auto WithDrainedSession(uint32_t id, Use use) {
+  Recorder recorder;
+  recorder.Drain();
+  return use(*Forever<Sessions>().by_id.at(id));
+}
+
+Napi::Value StopSession(const Napi::CallbackInfo& info) {
+  const uint32_t id = ToId(info[0]);
+  const perfetto::SessionResult result = WithDrainedSession(id, [&](Session& session) {
+    perfetto::SessionResult stopped = session.Stop();
+    Forever<Sessions>().by_id.erase(id);
+    return stopped;
+  });
+  const Napi::Env env = info.Env();
+  Napi::Object object = Napi::Object::New(env);
+  object["events"] = static_cast<double>(result.events);
+  object["dropped"] = static_cast<double>(result.dropped);
+  object["files"] = ToArray(env, result.files, [](const std::string& file) { return file; });
+  object["error"] = result.error;
+  return object;
+}
+
+void FlushSession(const Napi::CallbackInfo& info) {
+  WithDrainedSession(ToId(info[0]), [](Session& session) { session.Flush(); });
+}
+
+void SnapshotSession(const Napi::CallbackInfo& info) {
+  const std::string file = ToText(info[1]);
+  WithDrainedSession(ToId(info[0]), [&](Session& session) { session.Snapshot(file); });
+}
+
+Napi::Value IsRecording(const Napi::CallbackInfo& info) {
+  const bool active = WithDrainedSession(ToId(info[0]), [](Session& session) { return session.status().active; });
+  return Napi::Boolean::New(info.Env(), active);
+}
+
+void RestoreSignalHooks(const Napi::CallbackInfo&) {
+  const Recorder recorder;
+  SignalHooks::Restore();
+}
+
+}  // namespace
+
+Status FileSessionsStatus() {
+  const Recorder recorder;
+  Status all;
+  for (const auto& [id, session] : Forever<Sessions>().by_id) {
+    if (!session->writes_file()) continue;
+    const Status one = session->status();
+    all = {all.active || one.active, all.reason + (all.reason.empty() ? "" : " ") + one.reason};
+  }
+  if (all.reason.empty()) all.reason = "No session records to a file. Start a TracingSession or set TRACEMARK_FILE.";
+  return all;
+}
+
+void ExportSessions(Napi::Object exports) {
+  Export(exports, "startSession", StartSession);
+  Export(exports, "stopSession", StopSession);
+  Export(exports, "flushSession", FlushSession);
+  Export(exports, "snapshotSession", SnapshotSession);
+  Export(exports, "isRecording", IsRecording);
+  Export(exports, "restoreSignalHooks", RestoreSignalHooks);
+}
+
+}  // namespace tracemark::binding

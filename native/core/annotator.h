@@ -1,0 +1,155 @@
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/clock.h"
+#include "core/event.h"
+#include "core/thread_log.h"
+
+namespace tracemark {
+
+// Misuse that the caller warns of. src/warnings.ts lists the same in the same order.
+enum class Problem : uint8_t { kNone, kExtraPop, kOutOfOrder, kTooDeep, kTooManyOpen };
+
+// Takes one thread's annotations and passes them to whoever listens. It remembers who heard each open range begin, so
+// that exactly those hear its end, and in an order that nests.
+class Annotator {
+ public:
+  // Who may close a nested range.
+  struct Owner {
+    uint64_t id;
+    // How many of the owner's pushes were open and unheard before this one. It is handed back with the pop.
+    uint32_t unheard;
+  };
+  static constexpr uint32_t kNoSlot = UINT32_MAX;
+
+  // The calling thread's, which lasts until the thread ends.
+  static Annotator& Current();
+
+  Annotator();
+  ~Annotator();
+  Annotator(const Annotator&) = delete;
+  Annotator& operator=(const Annotator&) = delete;
+
+  // The fast paths, for when only recordings listen and nothing is special. Where they fail, they change nothing.
+
+  bool TryPush(const Site& site, const Owner& owner, const double* payload) {
+    const uint16_t words = kRecordWords + (payload ? 1 : 0);
+    if (!OnlyQueueListens(site) || top_ == stack_end_ || !queue_.HasRoom(words)) return false;
+    Nested& range = *top_++;
+    range.owner = owner;
+    range.site = &site;
+    range.state = {kNoSlot, kQueueListens, false};
+    Enqueue(Ticks(), Record::Kind::kPush, site.id, payload);
+    return true;
+  }
+
+  bool TryPop(uint64_t owner, uint32_t& unheard) {
+    if (top_ == stack_.data() || !queue_.HasRoom(kRecordWords)) return false;
+    const Nested& range = top_[-1];
+    if (range.owner.id != owner || !range.state.IsPlain()) return false;
+    unheard = range.owner.unheard;
+    --top_;
+    Enqueue(Ticks(), Record::Kind::kPop, 0, nullptr);
+    return true;
+  }
+
+  // `undecided` is for a function's range, which Promote may follow.
+  Problem Push(const Event& event, const Owner& owner, bool undecided);
+  // Closes the owner's innermost range.
+  Problem Pop(Owner& owner, const Details* details);
+  // Makes the owner's innermost range an overlapping one, for End.
+  Problem Promote(Owner owner, uint32_t& slot);
+
+  Problem Start(const Event& event, uint32_t& slot);
+  void End(uint32_t slot, const Details* details);
+
+  void Mark(const Event& event);
+
+  void Set(const Site& counter, double value) {
+    counter_values[counter.id].store(value, std::memory_order_relaxed);
+    Sample(counter, value, Ticks());
+  }
+  void Add(const Site& counter, double delta);
+
+  // For a thread that is ending. Tools know no unfinished ranges, whereas traces show them as such.
+  void CloseRangesInTools();
+
+  ThreadLog& log() { return *log_; }
+
+ private:
+  struct Nested {
+    struct State {
+      // Set once the range goes on as an overlapping one. It keeps its place in the stack, for Pop to find.
+      uint32_t slot;
+      uint8_t listeners;
+      bool undecided;
+
+      bool IsPlain() const { return slot == kNoSlot && listeners == kQueueListens && !undecided; }
+    };
+
+    Owner owner;
+    const Site* site;
+    State state;
+    // Only where the state is undecided.
+    EventQueue::Bookmark begin;
+    // Only where the site is anonymous.
+    std::string name;
+  };
+
+  struct Overlapping {
+    const Site* site;
+    uint8_t listeners;
+    uint64_t tool_ids[kMaxTools];
+    std::string name;
+  };
+
+  static bool OnlyQueueListens(const Site& site) {
+    return (ListenersOf(site.category) & ~kQueueWaits) == kQueueListens;
+  }
+
+  void Enqueue(uint64_t ticks, Record::Kind kind, uint32_t id, const double* number) {
+    const uint16_t words = kRecordWords + (number ? 1 : 0);
+    Record* record = queue_.Begin(ticks, kind, id, number ? Record::Extra::kNumber : Record::Extra::kNone, words);
+    if (number) memcpy(record->tail(), number, sizeof *number);
+    queue_.Publish(words);
+  }
+
+  void Sample(const Site& counter, double value, uint64_t ticks) {
+    if (OnlyQueueListens(counter) && queue_.HasRoom(kRecordWords + 1)) {
+      Enqueue(ticks, Record::Kind::kSample, counter.id, &value);
+    } else {
+      SampleSlowly(counter, value, ticks);
+    }
+  }
+  void SampleSlowly(const Site& counter, double value, uint64_t ticks);
+
+  // Whether the queue listens and has room. Counts a drop where it has none.
+  bool Admit(const Site& site, uint8_t listeners, uint16_t words);
+  void Write(uint64_t ticks, Record::Kind kind, uint32_t id, const Details* details, uint32_t slot = kNoSlot);
+  void WriteClosing(uint64_t ticks, Record::Kind kind, uint32_t slot, const Details* details);
+
+  bool GrowStack();
+  Nested* FindInnermost(uint64_t owner);
+  Problem DetachInside(Nested& outer, uint64_t ticks);
+  void Detach(Nested& range, uint64_t ticks, bool from_its_begin);
+  bool DecideBegin(Nested& range, Record::Kind decision, uint32_t slot);
+  void Remove(Nested& range);
+  uint32_t OpenSlot(const Event& event, uint8_t tools);
+  bool HasFreeSlot() const { return slots_.size() - free_slots_.size() < kMaxOverlapping; }
+
+  std::shared_ptr<ThreadLog> log_;
+  EventQueue& queue_;
+  // Entries past `top_` are spares.
+  std::vector<Nested> stack_;
+  Nested* top_ = nullptr;
+  Nested* stack_end_ = nullptr;
+  std::vector<Overlapping> slots_;
+  std::vector<uint32_t> free_slots_;
+};
+
+}  // namespace tracemark

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+
+#include "core/signal_hooks.h"
+#include "perfetto/recording.h"
+#include "perfetto/session.h"
+#include "perfetto/trace_file.h"
+
+namespace tracemark::perfetto {
+
+// What streaming and ring sessions share: the file, and stopping for good when it fails.
+class FileSession : public Recording, public Session {
+ public:
+  bool writes_file() const override { return true; }
+  Status status() const override;
+  void Flush() override;
+  SessionResult Stop() override;
+
+  void Tick() override;
+  void Salvage() override { Flush(); }
+  void Finish() override { Stop(); }
+
+ protected:
+  // Throws Failure.
+  FileSession(SessionOptions options, size_t queue_bytes);
+
+  // Puts all that is encoded into the file. Throws Failure.
+  virtual void Save() = 0;
+  // Runs `write`, and ends the recording if that fails.
+  void Attempt(const std::function<void()>& write);
+
+  const SessionOptions options_;
+  // Empty once the recording has ended.
+  std::optional<TraceFile> file_;
+  // Its `dropped` counts only what was lost after encoding.
+  SessionResult result_;
+
+ private:
+  std::optional<SignalHooks> signal_hooks_;
+  uint64_t next_clocks_nanos_ = 0;
+};
+
+}  // namespace tracemark::perfetto

@@ -1,0 +1,74 @@
+// What importing the package does: it obeys the environment's switches, once in a process.
+import { hostname } from 'node:os';
+import { basename } from 'node:path';
+import { isMainThread, threadId } from 'node:worker_threads';
+import { messageOf } from '../errors.js';
+import { applyFilter } from '../filter.js';
+import { addon, type Addon, loadFailure, type ProcessDescription } from '../native.js';
+import { warn } from '../warnings.js';
+import { candidateFiles, rank } from './file-name.js';
+import { Recording } from './recording.js';
+import { toSettings } from './settings.js';
+
+const mostNamesTried = 1000;
+
+function describeProcess(): ProcessDescription {
+  const script = isMainThread && process.title === process.argv0 ? process.argv[1] : undefined;
+  return {
+    name: script ? `node ${basename(script)}` : basename(process.title).slice(0, 256),
+    commandLine: process.argv.slice(0, 64).map((word) => word.slice(0, 256)),
+    host: hostname(),
+    rank: rank(),
+  };
+}
+
+function sharedOptions(): object {
+  const text = process.env.TRACEMARK_OPTIONS;
+  try {
+    const options: unknown = text ? JSON.parse(text) : {};
+    if (typeof options === 'object' && options !== null) return options;
+  } catch {
+    // The message below says more than the parser's.
+  }
+  throw new Error(`TRACEMARK_OPTIONS must be a JSON object such as {"compress":true}, not ${String(text)}.`);
+}
+
+function recordToFile(addon: Addon, pattern: string): void {
+  let tried = 0;
+  for (const file of candidateFiles(pattern)) {
+    const settings = { ...toSettings({ ...sharedOptions(), file }), inheritedVariable: `TRACEMARK_FILE=${pattern}` };
+    // A child may start after the ancestor that took the name has gone, with its lock.
+    const taken = process.env.TRACEMARK_FILE_TAKEN?.split('\n') ?? [];
+    if (taken.includes(settings.file)) continue;
+    try {
+      new Recording(addon, settings);
+      process.env.TRACEMARK_FILE_TAKEN = [...taken, settings.file].join('\n');
+      return;
+    } catch (error) {
+      const inUse = (error as { code?: string }).code === 'ERR_TRACEMARK_FILE_IN_USE';
+      if (!inUse || ++tried === mostNamesTried) throw error;
+    }
+  }
+}
+
+/** A wrong variable must not stop the program. */
+function obey(name: string, apply: (value: string) => void): void {
+  const value = process.env[name];
+  try {
+    if (value) apply(value);
+  } catch (error) {
+    warn('ENVIRONMENT', `${name} has no effect. ${messageOf(error)}`);
+  }
+}
+
+function obeyAll(addon: Addon): void {
+  obey('TRACEMARK_FILTER', applyFilter);
+  obey('TRACEMARK_FILE', (pattern) => recordToFile(addon, pattern));
+}
+
+export function startFromEnvironment(): void {
+  if (loadFailure && isMainThread) warn('UNAVAILABLE', loadFailure);
+  const loaded = addon;
+  loaded?.suggestThreadName(isMainThread ? 'main' : `worker ${threadId}`);
+  loaded?.startOnce(describeProcess, () => obeyAll(loaded));
+}
