@@ -1,5 +1,4 @@
 // The types of annotating. They need neither Node's types nor a recent `lib`.
-// eslint-disable-next-line @typescript-eslint/triple-slash-reference -- gives users Symbol.dispose
 /// <reference lib="esnext.disposable" preserve="true" />
 
 /** A comma list, or an array, such as `sim,-sim.io,net*,tag:debug`. */

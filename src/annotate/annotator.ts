@@ -97,7 +97,9 @@ class Category implements Annotator {
     const id = internTrack(this.id, name, options);
     const track: Track = {
       start: (event, eventOptions) => (this.postOnTrack(id, event, eventOptions) ? openOverlapping() : unheardHandle),
-      mark: (event, eventOptions) => void (this.postOnTrack(id, event, eventOptions) && mark()),
+      mark: (event, eventOptions) => {
+        if (this.postOnTrack(id, event, eventOptions)) mark();
+      },
     };
     return registerTrack(track, id);
   };

@@ -95,7 +95,8 @@ class ArgsEncoder {
     else if (typeof value === 'bigint' && fitsInt64(value)) this.integer(value);
     else if (typeof value === 'function') this.text(Tag.String, '[Function]');
     else if (typeof value !== 'object' || value === null) this.text(Tag.String, String(value));
-    else if (types.isDate(value)) this.text(Tag.String, (value.toJSON() as string | null) ?? 'Invalid Date');
+    else if (types.isDate(value))
+      this.text(Tag.String, Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toJSON());
     else if (types.isNativeError(value) || types.isRegExp(value) || value instanceof URL) this.value(String(value));
     else if (this.ancestors.includes(value)) this.text(Tag.String, '[Circular]');
     else if (this.ancestors.length > maxDepth) this.text(Tag.String, '[Too deep]');
