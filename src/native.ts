@@ -62,22 +62,10 @@ export interface Notice {
   bytes: Buffer;
 }
 
-/** Takes its arguments from the mailbox. */
-type HotCall = () => Problem | undefined;
-
 /** What annotating needs. Where an id is negative there was no room, and its complement stands in. */
 interface Annotating {
-  push: HotCall;
-  pushFunction: HotCall;
-  pushScope: HotCall;
-  pop: HotCall;
-  popWithDetails: HotCall;
-  promote: HotCall;
-  start: HotCall;
-  end: HotCall;
-  mark: HotCall;
-  set: HotCall;
-  add: HotCall;
+  /** Takes its arguments from the mailbox. */
+  annotate: () => Problem | undefined;
   mailbox: ArrayBuffer;
   listeners: ArrayBuffer;
   counterValues: ArrayBuffer;
@@ -123,8 +111,7 @@ function inert(): Annotating {
   const nothing = (): undefined => undefined;
   let flows = 0;
   return {
-    ...{ push: nothing, pushFunction: nothing, pushScope: nothing, pop: nothing, popWithDetails: nothing },
-    ...{ promote: nothing, start: nothing, end: nothing, mark: nothing, set: nothing, add: nothing },
+    annotate: nothing,
     mailbox: new ArrayBuffer(128),
     listeners: new ArrayBuffer(1),
     counterValues: new ArrayBuffer(8),

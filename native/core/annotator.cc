@@ -64,9 +64,9 @@ Problem Annotator::Push(const Event& event, const Owner& owner, bool undecided) 
   return Problem::kNone;
 }
 
-Problem Annotator::Pop(Owner& owner, const Details* details) {
-  Nested* range = FindInnermost(owner.id);
-  owner.unheard = range ? range->owner.unheard : 0;
+Problem Annotator::Pop(uint64_t owner, const Details* details, uint32_t& unheard) {
+  Nested* range = FindInnermost(owner);
+  unheard = range ? range->owner.unheard : 0;
   if (!range) return Problem::kExtraPop;
 
   Problem problem = Problem::kNone;
@@ -85,12 +85,13 @@ Problem Annotator::Pop(Owner& owner, const Details* details) {
   return problem;
 }
 
-Problem Annotator::Promote(Owner owner, uint32_t& slot) {
+Problem Annotator::Promote(uint64_t owner, uint32_t& slot) {
   slot = kNoSlot;
-  Nested* range = FindInnermost(owner.id);
+  Nested* range = FindInnermost(owner);
   if (!range) return Problem::kNone;
   if (range->state.slot == kNoSlot && !HasFreeSlot()) {
-    Pop(owner, nullptr);
+    uint32_t unheard = 0;
+    Pop(owner, nullptr, unheard);
     return Problem::kTooManyOpen;
   }
   Problem problem = Problem::kNone;
@@ -139,6 +140,11 @@ void Annotator::Mark(const Event& event) {
   ForEachTool(listeners, [&](Tool& tool, int) { tool.Mark(event); });
 }
 
+void Annotator::Set(const Site& counter, double value) {
+  counter_values[counter.id].store(value, std::memory_order_relaxed);
+  Sample(counter, value, Ticks());
+}
+
 void Annotator::Add(const Site& counter, double delta) {
   std::atomic<double>& total = counter_values[counter.id];
   double before = total.load(std::memory_order_relaxed);
@@ -150,7 +156,7 @@ void Annotator::Add(const Site& counter, double delta) {
   Sample(counter, before + delta, ticks);
 }
 
-void Annotator::SampleSlowly(const Site& counter, double value, uint64_t ticks) {
+void Annotator::Sample(const Site& counter, double value, uint64_t ticks) {
   const uint8_t listeners = ListenersOf(counter.category);
   if (counter.kind != Site::Kind::kCounter) {
     CountDrop(counter.category);

@@ -17,7 +17,7 @@ enum class Problem : uint8_t { kNone, kExtraPop, kOutOfOrder, kTooDeep, kTooMany
 
 // Takes one thread's annotations and passes them to whoever listens. It remembers who heard each open range begin, so
 // that exactly those hear its end, and in an order that nests.
-class Annotator {
+class alignas(kCacheLines) Annotator {
  public:
   // Who may close a nested range.
   struct Owner {
@@ -58,22 +58,28 @@ class Annotator {
     return true;
   }
 
+  bool TrySet(const Site& counter, double value) {
+    if (!OnlyQueueListens(counter) || counter.kind != Site::Kind::kCounter || !queue_.HasRoom(kRecordWords + 1)) {
+      return false;
+    }
+    counter_values[counter.id].store(value, std::memory_order_relaxed);
+    Enqueue(Ticks(), Record::Kind::kSample, counter.id, &value);
+    return true;
+  }
+
   // `undecided` is for a function's range, which Promote may follow.
   Problem Push(const Event& event, const Owner& owner, bool undecided);
   // Closes the owner's innermost range.
-  Problem Pop(Owner& owner, const Details* details);
+  Problem Pop(uint64_t owner, const Details* details, uint32_t& unheard);
   // Makes the owner's innermost range an overlapping one, for End.
-  Problem Promote(Owner owner, uint32_t& slot);
+  Problem Promote(uint64_t owner, uint32_t& slot);
 
   Problem Start(const Event& event, uint32_t& slot);
   void End(uint32_t slot, const Details* details);
 
   void Mark(const Event& event);
 
-  void Set(const Site& counter, double value) {
-    counter_values[counter.id].store(value, std::memory_order_relaxed);
-    Sample(counter, value, Ticks());
-  }
+  void Set(const Site& counter, double value);
   void Add(const Site& counter, double delta);
 
   // For a thread that is ending. Tools know no unfinished ranges, whereas traces show them as such.
@@ -82,7 +88,7 @@ class Annotator {
   ThreadLog& log() { return *log_; }
 
  private:
-  struct Nested {
+  struct alignas(kCacheLines) Nested {
     struct State {
       // Set once the range goes on as an overlapping one. It keeps its place in the stack, for Pop to find.
       uint32_t slot;
@@ -119,14 +125,7 @@ class Annotator {
     queue_.Publish(words);
   }
 
-  void Sample(const Site& counter, double value, uint64_t ticks) {
-    if (OnlyQueueListens(counter) && queue_.HasRoom(kRecordWords + 1)) {
-      Enqueue(ticks, Record::Kind::kSample, counter.id, &value);
-    } else {
-      SampleSlowly(counter, value, ticks);
-    }
-  }
-  void SampleSlowly(const Site& counter, double value, uint64_t ticks);
+  void Sample(const Site& counter, double value, uint64_t ticks);
 
   // Whether the queue listens and has room. Counts a drop where it has none.
   bool Admit(const Site& site, uint8_t listeners, uint16_t words);

@@ -5,6 +5,7 @@
 
 #include "core/limits.h"
 #include "core/record.h"
+#include "platform/platform.h"
 
 namespace tracemark {
 
@@ -47,6 +48,7 @@ class EventQueue {
   }
   void Publish(uint16_t words) {
     cursor_ += words;
+    platform::PrefetchForWriting(cursor_ + kPrefetchWords);
     newest_->end.store(cursor_, std::memory_order_release);
   }
 
@@ -73,14 +75,16 @@ class EventQueue {
 
  private:
   static constexpr size_t kBlockBytes = 128 * kKibibyte;
-  static constexpr size_t kCacheLine = 64;
+
+  // The reader's core holds the lines of a reused block, and taking one back lasts as long as several events.
+  static constexpr size_t kPrefetchWords = 128;
 
   struct Block {
     std::atomic<uint64_t*> end;
     Block* next;
     // Counts from 1, and goes on through reuse.
     uint64_t serial;
-    alignas(kCacheLine) uint64_t words[kBlockBytes / sizeof(uint64_t)];
+    alignas(kCacheLines) uint64_t words[kBlockBytes / sizeof(uint64_t)];
   };
   static_assert(sizeof(DetailsWithTail) + 2 * sizeof(Record) <= kBlockBytes, "the largest record must fit");
 
@@ -96,7 +100,7 @@ class EventQueue {
   // Where the reader stood when the writer gave up waiting for it.
   uint64_t stalled_at_ = 0;
 
-  alignas(kCacheLine) std::atomic<uint64_t> newest_serial_{0};
+  alignas(kCacheLines) std::atomic<uint64_t> newest_serial_{0};
   std::atomic<uint64_t> reading_serial_{1};
   Block* first_ = nullptr;
   Block* reading_ = nullptr;

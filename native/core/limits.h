@@ -9,6 +9,9 @@ namespace tracemark {
 constexpr size_t kKibibyte = 1024;
 constexpr size_t kMebibyte = 1024 * kKibibyte;
 
+// What one thread writes often is kept this far from what another reads often. Processors fetch lines in pairs.
+constexpr size_t kCacheLines = 128;
+
 constexpr uint32_t kMaxCategories = 16384;
 constexpr uint32_t kMaxTracks = 65536;
 // Trace processor handles 100 levels, and two of those are the process and the domain.

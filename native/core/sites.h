@@ -12,7 +12,7 @@
 namespace tracemark {
 
 // A name within a category.
-struct Site {
+struct alignas(kCacheLines) Site {
   // An anonymous site stands for the names that found no room. Each of its events carries its own.
   enum class Kind : uint8_t { kName, kPrepared, kCounter, kAnonymous };
 

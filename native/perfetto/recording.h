@@ -21,7 +21,7 @@ struct Totals {
 
 // Encodes the events of all threads into one stream. A subclass says where the stream goes.
 // Every call, construction and destruction too, needs the recorder locked.
-class Recording : public Task {
+class alignas(kCacheLines) Recording : public Task {
  public:
   ~Recording() override { Detach(); }
 

@@ -22,7 +22,7 @@ struct Admission {
 };
 
 // Turns one thread's records into one recording's events. It writes an end only where it wrote the begin.
-class ThreadEncoder {
+class alignas(kCacheLines) ThreadEncoder {
  public:
   ThreadEncoder(Stream& stream, const ThreadLog& log, Admission& admission, TickHistory& clock);
 
@@ -39,7 +39,7 @@ class ThreadEncoder {
   void ResumeOpenRanges();
 
  private:
-  struct Open {
+  struct alignas(kCacheLines / 2) Open {
     // Null where the range is not in this recording.
     const Site* site = nullptr;
     uint64_t begin_nanos = 0;

@@ -32,6 +32,15 @@ inline uint64_t CycleCounter() {
 #endif
 }
 
+inline void PrefetchForWriting(const void* address) {
+#if defined(__x86_64__)
+  // The builtin gives this instruction only under a flag. Processors that lack it ignore it.
+  asm("prefetchw (%0)" : : "r"(address));
+#else
+  __builtin_prefetch(address, 1);
+#endif
+}
+
 // Whether CycleCounter() runs at one rate and agrees between cores.
 bool HasSteadyCycleCounter();
 

@@ -11,8 +11,7 @@ import { Prepared } from './prepared-range.js';
 import { Nest, openOverlapping, openScope, postWithOptions, unheardHandle } from './ranges.js';
 import { internTrack, registerTrack } from './track.js';
 
-const { mark } = native;
-const { isHeard, noDetails, postDetails, postPlain } = mailbox;
+const { isHeard, noDetails, postDetails, postPlain, send } = mailbox;
 
 // The addon has the same limits. These hold where it is absent, and where many spellings clean to one name.
 const maxCategories = 16384;
@@ -64,7 +63,7 @@ class Category implements Annotator {
   readonly mark = (name: unknown, options?: unknown): void => {
     if (!isHeard(this.id)) return;
     this.post(name, options);
-    mark();
+    send(mailbox.Call.Mark);
   };
 
   readonly run = <Result>(name: unknown, fn: () => Result, options?: unknown): Result =>
@@ -98,7 +97,7 @@ class Category implements Annotator {
     const track: Track = {
       start: (event, eventOptions) => (this.postOnTrack(id, event, eventOptions) ? openOverlapping() : unheardHandle),
       mark: (event, eventOptions) => {
-        if (this.postOnTrack(id, event, eventOptions)) mark();
+        if (this.postOnTrack(id, event, eventOptions)) send(mailbox.Call.Mark);
       },
     };
     return registerTrack(track, id);

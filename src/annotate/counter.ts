@@ -3,8 +3,7 @@ import type { Counter } from '../types.js';
 import * as mailbox from './mailbox.js';
 import { warnOfMismatch } from './options.js';
 
-const { set, add } = native;
-const { isHeard, postNumber } = mailbox;
+const { isHeard, postNumber, send } = mailbox;
 const values = new Float64Array(native.counterValues);
 const threadCount = new Uint32Array(native.threadCount);
 
@@ -28,7 +27,7 @@ export class SharedCounter implements Counter {
     if (Number.isNaN(number)) return;
     if (isHeard(this.category)) {
       postNumber(this.site, number);
-      set();
+      send(mailbox.Call.Set);
     } else {
       values[this.site] = number;
     }
@@ -39,7 +38,7 @@ export class SharedCounter implements Counter {
     if (Number.isNaN(number)) return;
     if (isHeard(this.category) || threadCount[0] !== 1) {
       postNumber(this.site, number);
-      add();
+      send(mailbox.Call.Add);
     } else {
       (values[this.site] as number) += number;
     }

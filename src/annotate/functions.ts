@@ -1,8 +1,8 @@
 // Ranges around functions.
 import { types } from 'node:util';
-import { native, Problem } from '../native.js';
+import { Problem } from '../native.js';
 import type { RangeHandle, TracedDecorator } from '../types.js';
-import { isHeard, newOwner, postOwner } from './mailbox.js';
+import { Call, isHeard, newOwner, postOwner, send } from './mailbox.js';
 import { warnOfMismatch } from './options.js';
 import { openedRange, openOverlapping, popOwned, report } from './ranges.js';
 
@@ -44,7 +44,7 @@ function callOverlapping(fn: () => unknown, self: unknown, args: unknown[]): unk
 function callNested(fn: () => unknown, self: unknown, args: unknown[]): unknown {
   const owner = newOwner();
   postOwner(owner);
-  const problem = native.pushFunction();
+  const problem = send(Call.PushFunction);
   report(problem);
   if (problem === Problem.TooDeep) return Reflect.apply(fn, self, args);
   let result: unknown;
@@ -55,7 +55,7 @@ function callNested(fn: () => unknown, self: unknown, args: unknown[]): unknown 
   }
   if (!isPromise(result)) return result;
   postOwner(owner);
-  return untilSettled(result, openedRange(native.promote()));
+  return untilSettled(result, openedRange(send(Call.Promote)));
 }
 
 function isFunction(call: string, fn: unknown): fn is () => unknown {

@@ -1,12 +1,27 @@
 // The memory through which the hot calls get their arguments. native/binding/annotations.cc has the same layout.
-import { native } from '../native.js';
+import { native, type Problem } from '../native.js';
+
+export const enum Call {
+  Push,
+  PushScope,
+  PushFunction,
+  Pop,
+  PopWithDetails,
+  Promote,
+  Start,
+  End,
+  Mark,
+  Set,
+  Add,
+}
 
 /** Indexes into the mailbox as 32-bit words. */
 export const enum Word {
   Site = 4,
   Unheard,
   Slot,
-  Fields = 8,
+  Call,
+  Fields,
   Color,
   Track,
   NameSize,
@@ -58,8 +73,16 @@ const integers = new BigInt64Array(native.mailbox, 0, length);
 const bytes = Buffer.from(native.mailbox);
 const listeners = new Uint8Array(native.listeners);
 
+const { annotate } = native;
+
 export function isHeard(category: number): boolean {
   return listeners[category] !== 0;
+}
+
+/** Has the addon act on what was posted. */
+export function send(call: Call): Problem | undefined {
+  words[Word.Call] = call;
+  return annotate();
 }
 
 export function read(word: Word): number {

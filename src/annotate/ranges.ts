@@ -1,14 +1,13 @@
 // Opens and closes ranges. Each function that opens one takes the event that was last posted to the mailbox.
-import { native, Problem } from '../native.js';
+import { Problem } from '../native.js';
 import type { RangeHandle } from '../types.js';
 import { warnOnce } from '../warnings.js';
 import * as mailbox from './mailbox.js';
-import { Word } from './mailbox.js';
+import { Call, Word } from './mailbox.js';
 import { readOptions } from './options.js';
 
 // Constants of this module, unlike properties of others, cost the optimised code nothing.
-const { push, pop, pushScope, popWithDetails, start, end } = native;
-const { newOwner, postDetails, postNumber, postOwner, postPlain, read, write } = mailbox;
+const { newOwner, postDetails, postNumber, postOwner, postPlain, read, send, write } = mailbox;
 
 const warnings: Record<Problem, [code: string, message: string]> = {
   [Problem.ExtraPop]: ['EXTRA_POP', 'pop() found nothing to close. Call it once for each push(), on the same object.'],
@@ -47,7 +46,7 @@ export class Nest {
   push(): void {
     postOwner(this.owner);
     write(Word.Unheard, this.unheard);
-    const problem = push();
+    const problem = send(Call.Push);
     this.unheard = problem === Problem.TooDeep ? this.unheard + 1 : 0;
     report(problem);
   }
@@ -58,7 +57,7 @@ export class Nest {
       return;
     }
     postOwner(this.owner);
-    const problem = pop();
+    const problem = send(Call.Pop);
     this.unheard = read(Word.Unheard) | 0;
     report(problem);
   }
@@ -67,14 +66,14 @@ export class Nest {
 export function popOwned(owner: number, options?: unknown): void {
   if (options !== undefined) postWithOptions(0, '', options);
   postOwner(owner);
-  report(options === undefined ? pop() : popWithDetails());
+  report(send(options === undefined ? Call.Pop : Call.PopWithDetails));
 }
 
 function endSlot(slot: number, options: unknown): void {
   if (options === undefined) postPlain(0);
   else postWithOptions(0, '', options);
   write(Word.Slot, slot);
-  end();
+  send(Call.End);
 }
 
 class Handle implements RangeHandle {
@@ -104,13 +103,13 @@ export function openedRange(problem: Problem | undefined): RangeHandle {
 }
 
 export function openOverlapping(): RangeHandle {
-  return openedRange(start());
+  return openedRange(send(Call.Start));
 }
 
 export function openScope(): RangeHandle {
   const owner = newOwner();
   postOwner(owner);
-  const problem = pushScope();
+  const problem = send(Call.PushScope);
   const handle = problem === Problem.TooDeep ? openOverlapping() : new Handle(popOwned, owner);
   report(problem);
   return handle;
