@@ -24,5 +24,10 @@
       'include_dirs': ['<!(node -p "require(\'node-addon-api\').include_dir")'],
       'defines': ['NAPI_VERSION=8', 'NAPI_CPP_EXCEPTIONS', 'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],
     },
+    {
+      'target_name': 'tracemark_nvtx',
+      'product_extension': 'so',
+      'sources': ['<!@(node -p "fs.readFileSync(\'native/capture/sources.txt\', \'utf8\')")'],
+    },
   ],
 }

@@ -6,5 +6,16 @@ import type * as api from './index.js';
 const tracemark = createRequire(import.meta.url)('./index.js') as typeof api;
 
 export type * from './index.js';
-export const { domain, flowId, now, setFilter, setThreadName, status, TracingSession } = tracemark;
+export const {
+  dataSource,
+  domain,
+  flowId,
+  now,
+  pauseProfiler,
+  resumeProfiler,
+  setFilter,
+  setThreadName,
+  status,
+  TracingSession,
+} = tracemark;
 export type TracingSession = api.TracingSession;

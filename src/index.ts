@@ -1,12 +1,19 @@
 import { domains } from './annotate/annotator.js';
 import { cleanName } from './annotate/names.js';
 import { applyFilter } from './filter.js';
-import { native } from './native.js';
+import { addon, native } from './native.js';
 import { startFromEnvironment } from './session/environment.js';
 import type { Annotator, CategoryOptions, Filter } from './types.js';
 
+export { dataSource } from './session/data-source.js';
 export { TracingSession } from './session/tracing-session.js';
-export type { SessionOptions, SessionResult } from './session/types.js';
+export type {
+  DataSource,
+  DataSourceCallbacks,
+  DataSourceInstance,
+  SessionOptions,
+  SessionResult,
+} from './session/types.js';
 export { type BackendStatus, type Status, status } from './status.js';
 export type {
   Annotator,
@@ -45,6 +52,16 @@ export function flowId(): number {
 /** The trace's clock, in nanoseconds, for the option `timestamp`. */
 export function now(): bigint {
   return native.now();
+}
+
+/** Has rocprofv3 stop collecting. Returns false, and does nothing, where no profiler can be paused. */
+export function pauseProfiler(): boolean {
+  return addon?.setProfilerPaused(true) ?? false;
+}
+
+/** Has rocprofv3 collect again. Returns false, and does nothing, where no profiler can be paused. */
+export function resumeProfiler(): boolean {
+  return addon?.setProfilerPaused(false) ?? false;
 }
 
 startFromEnvironment();

@@ -53,12 +53,17 @@ export interface SessionSettings {
   origins: Origin[];
   /** `NAME=value`, where other processes that inherited it may have taken the file. */
   inheritedVariable: string;
+  dataSources: string[];
+  /** Whether a missing daemon is waited for, rather than an error. */
+  awaitsDaemon: boolean;
 }
 
 export interface Notice {
-  kind: 'failure';
+  kind: 'failure' | 'runtime' | 'setup' | 'start' | 'stop';
+  /** The data source, for the last three kinds. */
   subject: number;
   instance: number;
+  /** The message of a failure, or the config for a setup. */
   bytes: Buffer;
 }
 
@@ -90,11 +95,21 @@ export interface Addon extends Annotating {
   closeInbox(): void;
   takeNotices(): Notice[];
   startSession(settings: SessionSettings): number;
+  askSourcesToStop(id: number): void;
   stopSession(id: number): { events: number; dropped: number; files: string[]; error: string };
   flushSession(id: number): void;
   snapshotSession(id: number, file: string): void;
   isRecording(id: number): boolean;
   restoreSignalHooks(): void;
+  setProfilerPaused(paused: boolean): boolean;
+  registerSource(name: string): number;
+  /** Whether it was written, or what is wrong with it. */
+  writePacket(instance: number, packet: Uint8Array): boolean | string;
+  closeInstance(instance: number): void;
+  /** Starts or stops watching this thread's heap, as the sessions want. Gives whether this copy is to watch. */
+  followRuntime(): boolean;
+  sampleHeap(): void;
+  threadId: number;
 }
 
 function load(): Addon | Error {

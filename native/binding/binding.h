@@ -13,8 +13,10 @@ namespace tracemark::binding {
 
 void ExportAnnotations(Napi::Object exports);
 void ExportDeclarations(Napi::Object exports);
+void ExportDataSources(Napi::Object exports);
 void ExportInbox(Napi::Object exports);
 void ExportProcess(Napi::Object exports);
+void ExportRuntime(Napi::Object exports);
 void ExportSessions(Napi::Object exports);
 
 // Exports a function whose Failure becomes an Error with a code.
@@ -53,6 +55,12 @@ Napi::Array ToArray(Napi::Env env, const List& list, Convert convert) {
 
 Filter ToFilter(Napi::Value entries);
 
-Status FileSessionsStatus();
+struct SessionsStatus {
+  Status file, system, nvtx_capture, roctx_capture;
+};
+SessionsStatus StatusOfSessions();
+
+// Tells every thread's JavaScript whether a session wants the runtime's events. Needs the recorder locked.
+void SetRuntimeWanted(bool wanted);
 
 }  // namespace tracemark::binding

@@ -1,12 +1,20 @@
 #include "binding/inbox.h"
 
+#include <set>
+
 #include "binding/binding.h"
+#include "core/forever.h"
 
 namespace tracemark::binding {
 namespace {
 
 // A thread that never yields takes none.
 constexpr size_t kMostNotices = 4096;
+
+struct OpenInboxes {
+  std::mutex mutex;
+  std::set<Inbox*> all;
+};
 
 void OpenInbox(const Napi::CallbackInfo& info) {
   const Napi::Env env = info.Env();
@@ -52,14 +60,27 @@ bool Inbox::Post(Notice notice) {
   return true;
 }
 
+void Inbox::PostToAll(const Notice& notice) {
+  auto& open = Forever<OpenInboxes>();
+  const std::lock_guard lock(open.mutex);
+  for (Inbox* inbox : open.all) inbox->Post(notice);
+}
+
 std::vector<Notice> Inbox::Take() {
   const std::lock_guard lock(mutex_);
   return std::exchange(notices_, {});
 }
 
 void Inbox::Open(napi_threadsafe_function doorbell) {
+  auto& open = Forever<OpenInboxes>();
+  const std::lock_guard list_lock(open.mutex);
   const std::lock_guard lock(mutex_);
   doorbell_ = doorbell;
+  if (doorbell) {
+    open.all.insert(this);
+  } else {
+    open.all.erase(this);
+  }
 }
 
 void Inbox::Close() { Open(nullptr); }

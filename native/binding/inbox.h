@@ -20,11 +20,11 @@ struct Notice {
 // Carries notices from any thread to one JavaScript thread, without keeping it alive.
 class Inbox {
  public:
-  // JavaScript must have opened it.
   static std::shared_ptr<Inbox> Of(Napi::Env env);
 
   // False where the thread listens no longer.
   bool Post(Notice notice);
+  static void PostToAll(const Notice& notice);
   std::vector<Notice> Take();
 
   void Open(napi_threadsafe_function doorbell);

@@ -9,7 +9,9 @@ Napi::Object ExportAll(Napi::Env, Napi::Object exports) {
   ExportProcess(exports);
   ExportAnnotations(exports);
   ExportDeclarations(exports);
+  ExportDataSources(exports);
   ExportInbox(exports);
+  ExportRuntime(exports);
   ExportSessions(exports);
   return exports;
 }

@@ -6,10 +6,13 @@
 #include <random>
 #include <set>
 
+#include "atrace/atrace.h"
 #include "binding/binding.h"
 #include "core/clock.h"
 #include "core/forever.h"
 #include "core/process_info.h"
+#include "nvtx/nvtx.h"
+#include "roctx/roctx.h"
 
 namespace tracemark::binding {
 namespace {
@@ -17,6 +20,8 @@ namespace {
 struct Once {
   std::mutex start_mutex;
   bool started = false;
+  // These do not change once started.
+  Status nvtx, roctx, atrace;
   std::mutex warnings_mutex;
   std::set<std::string> warnings;
 };
@@ -42,6 +47,9 @@ void StartOnce(const Napi::CallbackInfo& info) {
   Describe(info[0].As<Napi::Function>().Call({}).As<Napi::Object>(), Forever<ProcessInfo>());
   once.started = true;
   ChooseTickSource();
+  once.nvtx = nvtx::Attach();
+  once.roctx = roctx::Attach();
+  once.atrace = atrace::Attach();
   info[1].As<Napi::Function>().Call({});
 }
 
@@ -60,8 +68,16 @@ Napi::Value FlowId(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value StatusCall(const Napi::CallbackInfo& info) {
+  const auto& once = Forever<Once>();
+  const SessionsStatus sessions = StatusOfSessions();
   const std::pair<const char*, Status> backends[] = {
-      {"perfetto", FileSessionsStatus()},
+      {"perfetto", sessions.file},
+      {"system", sessions.system},
+      {"nvtx", once.nvtx},
+      {"roctx", once.roctx},
+      {"atrace", once.atrace},
+      {"nvtxCapture", sessions.nvtx_capture},
+      {"roctxCapture", sessions.roctx_capture},
   };
   Napi::Object all = Napi::Object::New(info.Env());
   for (const auto& [name, status] : backends) {
@@ -80,6 +96,9 @@ void ExportProcess(Napi::Object exports) {
   Export(exports, "claimWarning", ClaimWarning);
   Export(exports, "flowId", FlowId);
   Export(exports, "now", [](const Napi::CallbackInfo& info) { return Napi::BigInt::New(info.Env(), Now()); });
+  Export(exports, "setProfilerPaused", [](const Napi::CallbackInfo& info) {
+    return Napi::Boolean::New(info.Env(), roctx::SetPaused(ToFlag(info[0])));
+  });
   Export(exports, "status", StatusCall);
 }
 

@@ -34,7 +34,9 @@ void PopInTools(uint8_t listeners, const Site& site) {
 
 Annotator& Annotator::Current() { return PerThread<Annotator>(); }
 
-Annotator::Annotator() : log_(std::make_shared<ThreadLog>()), queue_(log_->queue) { AddThreadLog(log_); }
+Annotator::Annotator(ThreadLog::Kind kind) : log_(std::make_shared<ThreadLog>(kind)), queue_(log_->queue) {
+  AddThreadLog(log_);
+}
 
 Annotator::~Annotator() {
   log_->exited = true;

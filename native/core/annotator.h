@@ -27,10 +27,13 @@ class alignas(kCacheLines) Annotator {
   };
   static constexpr uint32_t kNoSlot = UINT32_MAX;
 
+  // JavaScript's ids are the bits of numbers from 1 up, which are all larger than any address.
+  static uint64_t NativeOwner(const void* address) { return reinterpret_cast<uintptr_t>(address); }
+
   // The calling thread's, which lasts until the thread ends.
   static Annotator& Current();
 
-  Annotator();
+  explicit Annotator(ThreadLog::Kind kind = ThreadLog::Kind::kCallingThread);
   ~Annotator();
   Annotator(const Annotator&) = delete;
   Annotator& operator=(const Annotator&) = delete;

@@ -9,6 +9,7 @@
 #include "core/filter.h"
 #include "core/forever.h"
 #include "core/status.h"
+#include "core/text.h"
 
 namespace tracemark {
 namespace {
@@ -76,6 +77,7 @@ Category& FindOrAdd(Registry& registry, Origin origin, const Category* parent, s
   if (full && full_name != kOverflowName) return FindOrAdd(registry, origin, nullptr, kOverflowName);
 
   auto* category = new Category{registry.count, origin, parent, std::move(full_name), {}, {}};
+  if (EndsWith(category->name, ".debug")) category->own_tags = {"debug"};
   const std::string_view stored_name = std::string_view(category->name).substr(category->name.size() - name.size());
   registry.by_name[{origin, parent, stored_name}] = categories[registry.count++] = category;
   registry.bytes += category->name.size();

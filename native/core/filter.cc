@@ -16,25 +16,18 @@ bool Contains(const std::vector<std::string>& list, std::string_view text) {
   return std::find(list.begin(), list.end(), text) != list.end();
 }
 
-bool IsNamedDebug(const Category& category) { return EndsWith(category.name, ".debug"); }
-
 // The nearest of the category and its ancestors that is off by default.
 const Category* GateOf(const Category* category) {
   for (; category; category = category->parent) {
-    if (IsNamedDebug(*category) || Contains(category->own_tags, "debug") || Contains(category->own_tags, "slow")) break;
+    if (Contains(category->own_tags, "debug") || Contains(category->own_tags, "slow")) break;
   }
   return category;
-}
-
-bool HasTag(const Category& category, const std::string& tag) {
-  return Contains(category.own_tags, tag) || (tag == "debug" && IsNamedDebug(category)) ||
-         (category.parent && HasTag(*category.parent, tag));
 }
 
 // Higher is more specific.
 size_t Specificity(const FilterEntry& entry, const Category& category, const Category* gate) {
   const std::string& text = entry.text;
-  if (entry.kind == FilterEntry::Kind::kTag) return HasTag(category, text) ? kTagMatch : kNoMatch;
+  if (entry.kind == FilterEntry::Kind::kTag) return Contains(category.Tags(), text) ? kTagMatch : kNoMatch;
   if (!StartsWith(category.name, text)) return kNoMatch;
   // A name counts its dot, so `sim` is as specific as `sim.*`.
   if (entry.kind == FilterEntry::Kind::kPrefix) return gate ? kNoMatch : text.size() + 1;

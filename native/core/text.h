@@ -11,4 +11,13 @@ inline bool EndsWith(std::string_view text, std::string_view end) {
   return text.size() >= end.size() && text.substr(text.size() - end.size()) == end;
 }
 
+// Cuts UTF-8 to at most `max_bytes`, the ellipsis included, and between characters.
+inline std::string Shortened(std::string text, size_t max_bytes) {
+  constexpr std::string_view kEllipsis = "…";
+  if (text.size() <= max_bytes) return text;
+  size_t size = max_bytes - kEllipsis.size();
+  while (size > 0 && (text[size] & 0xC0) == 0x80) --size;
+  return text.replace(size, std::string::npos, kEllipsis);
+}
+
 }  // namespace tracemark

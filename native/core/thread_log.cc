@@ -19,7 +19,7 @@ std::atomic<uint32_t> next_serial;
 
 }  // namespace
 
-ThreadLog::ThreadLog() : serial(next_serial++), tid(platform::ThreadId()) {
+ThreadLog::ThreadLog(Kind kind) : serial(next_serial++), tid(kind == Kind::kNoThread ? 0 : platform::ThreadId()) {
   char system_name[64] = {};
   pthread_getname_np(pthread_self(), system_name, sizeof system_name);
   name_ = system_name;

@@ -14,8 +14,9 @@ namespace tracemark {
 // What the recorder knows of a thread. It outlives the thread until its queue is drained.
 class ThreadLog {
  public:
-  // For the calling thread.
-  ThreadLog();
+  // One that is for no thread takes counters and overlapping ranges only, and has the tid zero.
+  enum class Kind : uint8_t { kCallingThread, kNoThread };
+  explicit ThreadLog(Kind kind);
 
   std::string name() const;
   void SetName(std::string name);

@@ -45,6 +45,7 @@ void DescribeProcess(Stream& stream, uint32_t sequence, Brevity brevity) {
 }
 
 void DescribeThread(Stream& stream, uint32_t sequence, const ThreadLog& log) {
+  if (log.tid == 0) return;
   Describe(stream, sequence, Uuid(TrackKind::kThread, log.serial), [&](ProtoWriter& out) {
     out.Varint(track::kParentUuid, Uuid(TrackKind::kProcess, 0));
     out.Message(track::kThread, [&] {

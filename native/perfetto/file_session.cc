@@ -1,5 +1,9 @@
 #include "perfetto/file_session.h"
 
+#include <algorithm>
+
+#include "core/forever.h"
+
 namespace tracemark::perfetto {
 namespace {
 
@@ -20,6 +24,29 @@ FileSession::FileSession(SessionOptions options, size_t queue_bytes)
   }
   result_.files = {options_.file};
   if (options_.hooks_signals) signal_hooks_.emplace();
+  Forever<DataSources>().AddHost(*this);
+}
+
+void FileSession::OnSourceAdded(const DataSource& source) {
+  const auto& wanted = options_.data_sources;
+  if (std::find(wanted.begin(), wanted.end(), source.name) == wanted.end()) return;
+  // A DataSourceConfig, as traced would send.
+  constexpr uint32_t kNameField = 1;
+  ProtoWriter config;
+  config.Bytes(kNameField, source.name);
+  const auto write = [this, sequence = ++stream_.last_sequence](std::string_view packet) {
+    if (!recording()) return false;
+    stream_.Packet(sequence, [&] { stream_.out.Raw(packet); });
+    ++stream_.events;
+    if (stream_.out.size() >= cut_bytes_) Cut();
+    return true;
+  };
+  source_instances_.push_back(Forever<DataSources>().SetUp(source, config.bytes(), write));
+  Forever<DataSources>().Start(source_instances_.back());
+}
+
+void FileSession::AskSourcesToStop() {
+  for (const uint32_t instance : source_instances_) Forever<DataSources>().AskToStop(instance);
 }
 
 void FileSession::Attempt(const std::function<void()>& write) {
@@ -52,6 +79,8 @@ void FileSession::Tick() {
 }
 
 SessionResult FileSession::Stop() {
+  Forever<DataSources>().RemoveHost(*this);
+  for (const uint32_t instance : source_instances_) Forever<DataSources>().Close(instance);
   Detach();
   Flush();
   file_.reset();

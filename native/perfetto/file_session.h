@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "core/signal_hooks.h"
+#include "perfetto/data_sources.h"
 #include "perfetto/recording.h"
 #include "perfetto/session.h"
 #include "perfetto/trace_file.h"
@@ -10,11 +11,12 @@
 namespace tracemark::perfetto {
 
 // What streaming and ring sessions share: the file, and stopping for good when it fails.
-class FileSession : public Recording, public Session {
+class FileSession : public Recording, public Session, private SourceHost {
  public:
-  bool writes_file() const override { return true; }
   Status status() const override;
+  bool recording() const override { return file_.has_value(); }
   void Flush() override;
+  void AskSourcesToStop() override;
   SessionResult Stop() override;
 
   void Tick() override;
@@ -37,6 +39,9 @@ class FileSession : public Recording, public Session {
   SessionResult result_;
 
  private:
+  void OnSourceAdded(const DataSource& source) override;
+
+  std::vector<uint32_t> source_instances_;
   std::optional<SignalHooks> signal_hooks_;
   uint64_t next_clocks_nanos_ = 0;
 };

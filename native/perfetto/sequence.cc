@@ -54,6 +54,7 @@ void Sequence::Open() {
     out.Varint(packet::kSequenceFlags, packet::kStateCleared);
     out.Message(packet::kDefaults, [&] {
       out.Varint(defaults::kTimestampClockId, clock_reading::kIncremental);
+      if (log_.tid == 0) return;
       out.Message(defaults::kTrackEvent,
                   [&] { out.Varint(track_event::kTrackUuid, Uuid(TrackKind::kThread, log_.serial)); });
     });

@@ -27,6 +27,7 @@ struct SessionOptions {
   bool compress = false;
   // Zero for no limit.
   size_t max_file_bytes = 0;
+  std::vector<std::string> data_sources;
   // Hears, once, why the recording has stopped by itself.
   std::function<void(const std::string&)> on_failure;
 
@@ -48,9 +49,11 @@ class Session {
  public:
   virtual ~Session() = default;
 
-  virtual bool writes_file() const = 0;
   virtual Status status() const = 0;
+  virtual bool recording() const = 0;
   virtual void Flush() = 0;
+  // Gives the data sources a last chance to write.
+  virtual void AskSourcesToStop() {}
   // The last call before destruction.
   virtual SessionResult Stop() = 0;
   // Throws Failure.

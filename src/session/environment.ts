@@ -7,8 +7,11 @@ import { applyFilter } from '../filter.js';
 import { addon, type Addon, loadFailure, type ProcessDescription } from '../native.js';
 import { warn } from '../warnings.js';
 import { candidateFiles, rank } from './file-name.js';
+import { openInbox } from './notices.js';
 import { Recording } from './recording.js';
+import { followRuntime } from './runtime.js';
 import { toSettings } from './settings.js';
+import type { SessionOptions } from './types.js';
 
 const mostNamesTried = 1000;
 
@@ -22,7 +25,7 @@ function describeProcess(): ProcessDescription {
   };
 }
 
-function sharedOptions(): object {
+function sharedOptions(): SessionOptions {
   const text = process.env.TRACEMARK_OPTIONS;
   try {
     const options: unknown = text ? JSON.parse(text) : {};
@@ -51,11 +54,25 @@ function recordToFile(addon: Addon, pattern: string): void {
   }
 }
 
+function attachToTraced(addon: Addon): void {
+  // A file's own options may be among them.
+  const { bufferSizeMb, whenFull, signalHooks, runtime, captureNvtx, captureRoctx } = sharedOptions();
+  const settings = toSettings({ bufferSizeMb, whenFull, signalHooks, runtime, captureNvtx, captureRoctx });
+  new Recording(addon, { ...settings, awaitsDaemon: true });
+  const system = addon.status().system;
+  if (system?.active === false) warn('NO_DAEMON', `${system.reason} The process attaches once it appears.`);
+}
+
+function requireActive(addon: Addon, backend: string): void {
+  const status = addon.status()[backend];
+  if (status?.active === false) throw new Error(status.reason);
+}
+
 /** A wrong variable must not stop the program. */
 function obey(name: string, apply: (value: string) => void): void {
   const value = process.env[name];
   try {
-    if (value) apply(value);
+    if (value && value !== '0') apply(value);
   } catch (error) {
     warn('ENVIRONMENT', `${name} has no effect. ${messageOf(error)}`);
   }
@@ -64,11 +81,19 @@ function obey(name: string, apply: (value: string) => void): void {
 function obeyAll(addon: Addon): void {
   obey('TRACEMARK_FILTER', applyFilter);
   obey('TRACEMARK_FILE', (pattern) => recordToFile(addon, pattern));
+  obey('TRACEMARK_SYSTEM', () => attachToTraced(addon));
+  obey('TRACEMARK_ROCTX', () => requireActive(addon, 'roctx'));
+  obey('TRACEMARK_ATRACE', () => requireActive(addon, 'atrace'));
 }
 
 export function startFromEnvironment(): void {
   if (loadFailure && isMainThread) warn('UNAVAILABLE', loadFailure);
   const loaded = addon;
-  loaded?.suggestThreadName(isMainThread ? 'main' : `worker ${threadId}`);
-  loaded?.startOnce(describeProcess, () => obeyAll(loaded));
+  if (!loaded) return;
+  loaded.suggestThreadName(isMainThread ? 'main' : `worker ${threadId}`);
+  loaded.startOnce(describeProcess, () => obeyAll(loaded));
+  if (isMainThread) return;
+  // A session that another thread starts may want this one's runtime events.
+  openInbox(loaded);
+  followRuntime(loaded);
 }

@@ -1,26 +1,33 @@
-// Hears from the addon, and from the process when it ends.
-import { isMainThread } from 'node:worker_threads';
-import type { Addon } from '../native.js';
-import { warn, warnAtOnceFromNowOn } from '../warnings.js';
+// Hears from the addon's other threads.
+import type { Addon, Notice } from '../native.js';
+import { warn } from '../warnings.js';
+import { onLastMoment } from './process-hooks.js';
+import { followRuntime } from './runtime.js';
 
-let listening = false;
+/** Each data source's handler, by its id. */
+export const sourceHandlers = new Map<number, (notice: Notice) => void>();
+
+let open = false;
+// A handler may start or stop a session, which comes here again, and the order must hold.
+const pending: Notice[] = [];
 
 export function handleNotices(addon: Addon): void {
-  for (const notice of addon.takeNotices()) warn('RECORDING_FAILED', notice.bytes.toString());
+  pending.push(...addon.takeNotices());
+  for (let notice; (notice = pending.shift());) {
+    if (notice.kind === 'failure') warn('RECORDING_FAILED', notice.bytes.toString());
+    else if (notice.kind === 'runtime') followRuntime(addon);
+    else sourceHandlers.get(notice.subject)?.(notice);
+  }
 }
 
-/** The addon itself finishes the sessions, after every exit listener has had its turn to annotate. */
-export function listen(addon: Addon): void {
-  if (listening) return;
-  listening = true;
+/** Keeps no thread alive. */
+export function openInbox(addon: Addon): void {
+  if (open) return;
+  open = true;
   addon.openInbox(() => handleNotices(addon));
-  process.on('exit', () => {
-    warnAtOnceFromNowOn();
+  onLastMoment(() => {
+    // The addon prints what it has to say from now on.
     addon.closeInbox();
     handleNotices(addon);
-  });
-  if (!isMainThread) return;
-  process.on('removeListener', (event: unknown) => {
-    if (typeof event === 'string' && event.startsWith('SIG')) addon.restoreSignalHooks();
   });
 }

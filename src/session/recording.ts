@@ -2,7 +2,9 @@ import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { codedError, messageOf } from '../errors.js';
 import type { Addon, SessionSettings } from '../native.js';
-import { handleNotices, listen } from './notices.js';
+import { handleNotices, openInbox } from './notices.js';
+import { hookProcess } from './process-hooks.js';
+import { flushRuntime } from './runtime.js';
 import type { SessionResult } from './types.js';
 
 function makeFolderFor(file: string): void {
@@ -20,14 +22,18 @@ function makeFolderFor(file: string): void {
 /** A session that has started. */
 export class Recording {
   private readonly id: number;
+  private readonly unhook: () => void;
 
   constructor(
     private readonly addon: Addon,
     private readonly settings: SessionSettings,
   ) {
     if (settings.file) makeFolderFor(settings.file);
-    listen(addon);
+    openInbox(addon);
     this.id = addon.startSession(settings);
+    // The addon itself finishes sessions, after every exit listener has had its turn to annotate.
+    this.unhook = hookProcess(addon);
+    handleNotices(addon);
   }
 
   get active(): boolean {
@@ -35,16 +41,22 @@ export class Recording {
   }
 
   flush(): void {
+    flushRuntime();
     this.addon.flushSession(this.id);
   }
 
   snapshot(file: string): void {
     if (this.settings.ring) makeFolderFor(file);
+    flushRuntime();
     this.addon.snapshotSession(this.id, file);
   }
 
   stop(): SessionResult {
+    flushRuntime();
+    this.addon.askSourcesToStop(this.id);
+    handleNotices(this.addon);
     const { events, dropped, files, error } = this.addon.stopSession(this.id);
+    this.unhook();
     handleNotices(this.addon);
     return {
       file: files[0],

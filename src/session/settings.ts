@@ -1,16 +1,30 @@
 // Turns a session's options into what the addon takes.
 import { resolve } from 'node:path';
-import { codedError, knownOptions, refuse } from '../errors.js';
+import { fileURLToPath } from 'node:url';
+import { codedError, isStringList, knownOptions, refuse } from '../errors.js';
 import { parseFilter } from '../filter.js';
-import type { SessionSettings } from '../native.js';
+import { Origin, type SessionSettings } from '../native.js';
 
-const fileOptions = ['filter', 'mode', 'maxFileSizeMb', 'compress'] as const;
-const optionNames = ['file', ...fileOptions, 'bufferSizeMb', 'whenFull', 'signalHooks'] as const;
+const fileOptions = ['filter', 'mode', 'maxFileSizeMb', 'compress', 'dataSources'] as const;
+const originOptions = [
+  ['runtime', Origin.Runtime],
+  ['captureNvtx', Origin.CapturedNvtx],
+  ['captureRoctx', Origin.CapturedRoctx],
+] as const;
+const optionNames = [
+  'file',
+  ...fileOptions,
+  ...originOptions.map(([name]) => name),
+  'bufferSizeMb',
+  'whenFull',
+  'signalHooks',
+] as const;
 type Options = Partial<Record<(typeof optionNames)[number], unknown>>;
 
 const mebibyte = 2 ** 20;
 
 export function toPath(what: string, file: unknown): string {
+  if (file instanceof URL && file.protocol === 'file:') return fileURLToPath(file);
   if (typeof file !== 'string' || file === '' || file.includes('\0')) refuse(what, 'a path', file);
   return resolve(file);
 }
@@ -48,6 +62,8 @@ export function toSettings(given: unknown): SessionSettings {
       : knownOptions('TracingSession', given, optionNames);
   checkCombination(options);
   const file = options.file === undefined ? '' : toPath('The file of a TracingSession', options.file);
+  const { dataSources = [] } = options;
+  if (!isStringList(dataSources)) refuse('The option dataSources', 'an array of names', dataSources);
   return {
     file,
     filter: options.filter === undefined ? undefined : parseFilter(options.filter),
@@ -58,7 +74,9 @@ export function toSettings(given: unknown): SessionSettings {
     maxFileBytes: bytes(options, 'maxFileSizeMb'),
     compress: choice(options, 'compress', false, true),
     hooksSignals: choice(options, 'signalHooks', true, false),
-    origins: [],
+    origins: originOptions.filter(([name]) => choice(options, name, false, true)).map(([, origin]) => origin),
+    dataSources,
+    awaitsDaemon: false,
     inheritedVariable: '',
   };
 }
