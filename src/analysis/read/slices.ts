@@ -1,0 +1,184 @@
+import { joinArgs } from './args.js';
+import type { Caveats } from './caveats.js';
+import { noLabel } from './labels.js';
+import { type Arg, argOf, eventType, type Label, type Track, type TraceEvent } from './model.js';
+
+/** One unbroken stretch of a range on one track. */
+export class Slice {
+  readonly track: Track;
+  readonly label: Label;
+  readonly start: number;
+  readonly depth: number;
+  args: Arg[] | null;
+  duration = 0;
+  childTime = 0;
+  /** False for a slice that was still open when the trace ended. Its duration runs to that end. */
+  isFinished = true;
+  /** Whether this carries on a range that had to be split, and so is not a call of its own. */
+  readonly isContinuation: boolean;
+  /** The first slice of that range, where the trace holds it. */
+  firstPart: Slice | null = null;
+  /** The summed duration of that range's earlier slices. */
+  earlierTime = 0;
+
+  constructor(
+    begin: TraceEvent,
+    readonly parent: Slice | null,
+  ) {
+    this.track = begin.track;
+    this.label = begin.label;
+    this.start = begin.time;
+    this.args = begin.args;
+    this.depth = parent ? parent.depth + 1 : 0;
+    this.isContinuation = begin.args !== null && argOf(begin.args, 'debug.continued') === 1;
+  }
+
+  get end(): number {
+    return this.start + this.duration;
+  }
+}
+
+/** Hears a trace go by. Within one track, slices begin and end in time order. */
+export interface Listener {
+  begin?(slice: Slice): void;
+  end?(slice: Slice): void;
+  mark?(event: TraceEvent, parent: Slice | null): void;
+  counter?(event: TraceEvent): void;
+  /** An event that carries flow ids. `slice` is the one that it began or ended, unless it is a mark. */
+  flow?(event: TraceEvent, slice: Slice | null): void;
+}
+
+interface TrackState {
+  open: Slice | null;
+  lastTime: number;
+  /** Begins that were skipped for their depth, and whose ends are yet to come. */
+  skipped: number;
+}
+
+const maxDepth = 1024;
+const recentCount = 256;
+const maxSplitGap = 10e6;
+
+/** Pairs begins with ends. */
+export class SliceBuilder {
+  start = Infinity;
+  end = -Infinity;
+  /** Whether some track's events went back in time, so that their pairing cannot be trusted. */
+  isOutOfOrder = false;
+  private readonly states: (TrackState | undefined)[] = [];
+  /** The slices that ended last, among which a continuation looks for its earlier part. */
+  private readonly recent = new Array<Slice | null>(recentCount).fill(null);
+  private recentAt = 0;
+  private readonly hearBegin: Listener[];
+  private readonly hearEnd: Listener[];
+  private readonly hearCounter: Listener[];
+
+  constructor(
+    private readonly listeners: Listener[],
+    private readonly caveats: Caveats,
+  ) {
+    this.hearBegin = listeners.filter((listener) => 'begin' in listener);
+    this.hearEnd = listeners.filter((listener) => 'end' in listener);
+    this.hearCounter = listeners.filter((listener) => 'counter' in listener);
+  }
+
+  readonly add = (event: TraceEvent): void => {
+    const { type, time, track } = event;
+    if (time < this.start) this.start = time;
+    if (time > this.end) this.end = time;
+    const state = this.states[track.index] ?? this.addTrack(track);
+    if (type === eventType.counter) {
+      for (const listener of this.hearCounter) listener.counter?.(event);
+      return;
+    }
+
+    let slice: Slice | null = null;
+    if (type === eventType.mark) {
+      for (const listener of this.listeners) listener.mark?.(event, state.open);
+    } else {
+      if (time < state.lastTime) {
+        this.isOutOfOrder = true;
+        this.caveats.count('outOfOrder');
+      }
+      state.lastTime = time;
+      slice = type === eventType.begin ? this.begin(state, event) : this.endMatching(state, event);
+      if (!slice) return;
+    }
+    if (event.flows) for (const listener of this.listeners) listener.flow?.(event, slice);
+  };
+
+  /** Ends whatever is still open, as unfinished. */
+  finish(): void {
+    for (const state of this.states) {
+      while (state?.open) {
+        state.open.isFinished = false;
+        this.close(state, state.open, this.end);
+      }
+    }
+    if (this.start > this.end) this.start = this.end = 0;
+  }
+
+  private addTrack(track: Track): TrackState {
+    track.place();
+    // An ancestor that is declared later would have given another place.
+    for (const ancestor of track.isOwner ? [] : track.ancestors()) ancestor.isPlaced ||= !ancestor.isDeclared;
+    return (this.states[track.index] = { open: null, lastTime: -Infinity, skipped: 0 });
+  }
+
+  private begin(state: TrackState, event: TraceEvent): Slice | null {
+    if (state.open && state.open.depth + 1 >= maxDepth) {
+      state.skipped++;
+      this.caveats.count('tooDeep');
+      return null;
+    }
+    const slice = (state.open = new Slice(event, state.open));
+    if (slice.isContinuation) this.findEarlierPart(slice);
+    for (const listener of this.hearBegin) listener.begin?.(slice);
+    return slice;
+  }
+
+  private endMatching(state: TrackState, { label, time, args }: TraceEvent): Slice | null {
+    if (state.skipped > 0) {
+      state.skipped--;
+      return null;
+    }
+    let slice = state.open;
+    if (label !== noLabel) while (slice && !isNamedBy(slice.label, label)) slice = slice.parent;
+    if (!slice) {
+      this.caveats.count('strayEnd');
+      return null;
+    }
+    while (state.open && state.open !== slice) {
+      this.caveats.count('misnested');
+      this.close(state, state.open, time);
+    }
+    if (args) slice.args = joinArgs(slice.args ?? [], args);
+    this.close(state, slice, time);
+    return slice;
+  }
+
+  private close(state: TrackState, slice: Slice, time: number): void {
+    slice.duration = Math.max(0, time - slice.start);
+    state.open = slice.parent;
+    if (slice.parent) slice.parent.childTime += slice.duration;
+    this.recent[(this.recentAt = (this.recentAt + 1) % recentCount)] = slice;
+    for (const listener of this.hearEnd) listener.end?.(slice);
+  }
+
+  private findEarlierPart(slice: Slice): void {
+    for (let age = 0; age < recentCount; age++) {
+      const at = (this.recentAt - age + recentCount) % recentCount;
+      const earlier = this.recent[at];
+      if (earlier?.label !== slice.label || earlier.track.process !== slice.track.process) continue;
+      if (earlier.end > slice.start || slice.start - earlier.end > maxSplitGap) continue;
+      this.recent[at] = null;
+      slice.firstPart = earlier.isContinuation ? earlier.firstPart : earlier;
+      slice.earlierTime = earlier.earlierTime + earlier.duration;
+      return;
+    }
+  }
+}
+
+function isNamedBy(begin: Label, end: Label): boolean {
+  return (end.name === null || end.name === begin.name) && (end.category === null || end.category === begin.category);
+}
