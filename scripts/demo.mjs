@@ -1,7 +1,15 @@
-// Records the example simulation, and says how to look at the trace.
+// Records the example simulation, says how to look at the trace, and prints its summary.
 import { execFileSync } from 'node:child_process';
 import { resolve } from 'node:path';
 
-const trace = resolve('out/transport.pftrace');
-execFileSync(process.execPath, ['out/examples/transport/main.js', '400000', trace], { stdio: 'inherit' });
-console.log(`\nThe trace is in ${trace}\nTo view it, open that file at https://ui.perfetto.dev`);
+/** @param {string[]} args */
+const node = (...args) => execFileSync(process.execPath, args, { stdio: 'inherit' });
+
+const trace = 'out/transport.pftrace';
+node('out/examples/transport/main.js', '400000', trace);
+console.log(`
+The trace is in ${resolve(trace)}
+To view it, open that file at https://ui.perfetto.dev, or make a page that works offline:
+node dist/cli/main.js report ${trace}
+`);
+node('dist/cli/main.js', 'stats', trace, '--tree');
