@@ -26,7 +26,8 @@
     },
     {
       'target_name': 'tracemark_nvtx',
-      'product_extension': 'so',
+      # It is no addon. node-gyp sets the extension in a condition, which only a later one overrides.
+      'target_conditions': [['_type=="loadable_module"', {'product_extension': 'so'}]],
       'sources': ['<!@(node -p "fs.readFileSync(\'native/capture/sources.txt\', \'utf8\')")'],
     },
   ],

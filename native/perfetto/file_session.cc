@@ -85,9 +85,8 @@ SessionResult FileSession::Stop() {
   Flush();
   file_.reset();
   signal_hooks_.reset();
-  SessionResult result = result_;
-  result.dropped += dropped();
-  return result;
+  result_.dropped = dropped() + events_made() - result_.events;
+  return result_;
 }
 
 }  // namespace tracemark::perfetto

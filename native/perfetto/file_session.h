@@ -32,10 +32,17 @@ class FileSession : public Recording, public Session, private SourceHost {
   // Runs `write`, and ends the recording if that fails.
   void Attempt(const std::function<void()>& write);
 
+  // How many events the stream holds, which the caller is about to take from it.
+  uint64_t TakeEvents() {
+    events_taken_ += stream_.events;
+    return std::exchange(stream_.events, 0);
+  }
+  uint64_t events_made() const { return events_taken_ + stream_.events; }
+
   const SessionOptions options_;
   // Empty once the recording has ended.
   std::optional<TraceFile> file_;
-  // Its `dropped` counts only what was lost after encoding.
+  // Stop works out `dropped`: whatever was made and is not in `events`.
   SessionResult result_;
 
  private:
@@ -43,6 +50,7 @@ class FileSession : public Recording, public Session, private SourceHost {
 
   std::vector<uint32_t> source_instances_;
   std::optional<SignalHooks> signal_hooks_;
+  uint64_t events_taken_ = 0;
   uint64_t next_clocks_nanos_ = 0;
 };
 

@@ -14,11 +14,6 @@
 
 namespace tracemark::perfetto {
 
-struct Totals {
-  uint64_t events = 0;
-  uint64_t dropped = 0;
-};
-
 // Encodes the events of all threads into one stream. A subclass says where the stream goes.
 // Every call, construction and destruction too, needs the recorder locked.
 class alignas(kCacheLines) Recording : public Task {

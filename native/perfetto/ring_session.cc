@@ -18,7 +18,7 @@ RingSession::RingSession(const SessionOptions& options)
 }
 
 void RingSession::Cut() {
-  segments_.back().body = {std::string(stream_.out.bytes()), std::exchange(stream_.events, 0)};
+  segments_.back().body = {std::string(stream_.out.bytes()), TakeEvents()};
   size_ += segments_.back().size();
   stream_.out.Clear();
   ++stream_.epoch;
@@ -33,43 +33,37 @@ void RingSession::Cut() {
 
   while (size_ + cut_bytes_ > capacity_ && segments_.size() > 2) {
     size_ -= segments_.front().size();
-    evicted_events_ += segments_.front().body.events;
     segments_.pop_front();
   }
 }
 
-Totals RingSession::WriteTo(TraceFile& file) {
+void RingSession::WriteTo(TraceFile& file, uint64_t& written) {
+  const auto append = [&](std::string_view bytes, uint64_t events) {
+    file.Append(bytes);
+    written += events;
+  };
   const Packets& opening = segments_.front().opening;
-  Totals totals{opening.events + stream_.events, evicted_events_ - opening.events};
-  file.Append(opening.bytes);
-  for (const Segment& segment : segments_) {
-    file.Append(segment.body.bytes);
-    totals.events += segment.body.events;
-  }
-  file.Append(stream_.out.bytes());
+  append(opening.bytes, opening.events);
+  for (const Segment& segment : segments_) append(segment.body.bytes, segment.body.events);
+  append(stream_.out.bytes(), stream_.events);
 
   Stream losses;
-  if (totals.dropped > 0) losses.WriteLoss(Stream::Loss::kOverwritten, totals.dropped);
+  if (events_made() > written) losses.WriteLoss(Stream::Loss::kOverwritten, events_made() - written);
   if (dropped() > 0) losses.WriteLoss(Stream::Loss::kDropped, dropped());
   file.Append(losses.out.bytes());
-  return totals;
 }
 
 void RingSession::Save() {
-  // All counts as lost until it is written.
-  result_.dropped = evicted_events_ + stream_.events;
-  for (const Segment& segment : segments_) result_.dropped += segment.body.events;
-  result_.events = 0;
   file_->Rewind();
-  const Totals totals = WriteTo(*file_);
-  result_.events = totals.events;
-  result_.dropped = totals.dropped;
+  result_.events = 0;
+  WriteTo(*file_, result_.events);
 }
 
 void RingSession::Snapshot(const std::string& file) {
   if (file == options_.file) return Flush();
   TraceFile copy(file, options_.compress);
-  WriteTo(copy);
+  uint64_t written = 0;
+  WriteTo(copy, written);
 }
 
 }  // namespace tracemark::perfetto

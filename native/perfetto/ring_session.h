@@ -29,13 +29,13 @@ class RingSession final : public FileSession {
 
   void Cut() override;
   void Save() override;
-  Totals WriteTo(TraceFile& file);
+  // Counts the events as it goes, since a write may fail.
+  void WriteTo(TraceFile& file, uint64_t& written);
 
   const size_t capacity_;
   // The last is the one being written, whose body is still in the stream.
   std::deque<Segment> segments_{1};
   size_t size_ = 0;
-  uint64_t evicted_events_ = 0;
 };
 
 }  // namespace tracemark::perfetto

@@ -36,9 +36,12 @@ struct SessionOptions {
   bool Wants(const Category& category) const;
 };
 
-struct SessionResult {
+struct Totals {
   uint64_t events = 0;
   uint64_t dropped = 0;
+};
+
+struct SessionResult : Totals {
   std::vector<std::string> files;
   // Empty where all went well.
   std::string error;

@@ -47,12 +47,8 @@ void StreamSession::Save() {
 }
 
 void StreamSession::WriteStream() {
-  // They count as lost until they are written.
-  const uint64_t events = std::exchange(stream_.events, 0);
-  result_.dropped += events;
   file_->Append(stream_.out.bytes());
-  result_.dropped -= events;
-  result_.events += events;
+  result_.events += TakeEvents();
   stream_.out.Clear();
 }
 

@@ -6,7 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "perfetto/recording.h"
+#include "perfetto/proto_writer.h"
+#include "perfetto/session.h"
 #include "traced/channel.h"
 #include "traced/shared_memory.h"
 

@@ -130,7 +130,7 @@ perfetto::SessionResult SystemSession::Stop() {
   auto& producer = Forever<Producer>();
   producer.Salvage();
   producer.Leave(*this);
-  return {producer.totals.events - totals_before_.events, producer.totals.dropped - totals_before_.dropped, {}, {}};
+  return {{producer.totals.events - totals_before_.events, producer.totals.dropped - totals_before_.dropped}, {}, {}};
 }
 
 }  // namespace tracemark::traced

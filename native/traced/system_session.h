@@ -1,6 +1,5 @@
 #pragma once
 
-#include "perfetto/recording.h"
 #include "perfetto/session.h"
 
 namespace tracemark::traced {

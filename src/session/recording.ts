@@ -1,11 +1,17 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { codedError, messageOf } from '../errors.js';
-import type { Addon, SessionSettings } from '../native.js';
+import { type Addon, Origin, type SessionSettings } from '../native.js';
+import { warnOnce } from '../warnings.js';
 import { handleNotices, openInbox } from './notices.js';
 import { hookProcess } from './process-hooks.js';
 import { flushRuntime } from './runtime.js';
 import type { SessionResult } from './types.js';
+
+const captures = [
+  [Origin.CapturedNvtx, 'nvtxCapture'],
+  [Origin.CapturedRoctx, 'roctxCapture'],
+] as const;
 
 function makeFolderFor(file: string): void {
   try {
@@ -34,6 +40,10 @@ export class Recording {
     // The addon itself finishes sessions, after every exit listener has had its turn to annotate.
     this.unhook = hookProcess(addon);
     handleNotices(addon);
+    for (const [origin, backend] of captures) {
+      const capture = settings.origins.includes(origin) ? addon.status()[backend] : undefined;
+      if (capture?.active === false) warnOnce('CAPTURE', `Nothing is captured. ${capture.reason}`, backend);
+    }
   }
 
   get active(): boolean {

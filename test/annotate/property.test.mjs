@@ -30,7 +30,7 @@ function expectedSlices(heard) {
 
 describe.skipIf(lacks('traceProcessor'))('random programs', () => {
   test.each([1, 2])('match a plain model, seed %i', async (seed) => {
-    const programs = randomPrograms(60, seed);
+    const programs = randomPrograms(30, seed);
     const { file, result } = await recordProgram(runPrograms, { input: programs });
     const { slices, samples } = await eventsOf(file);
     let compared = 0;

@@ -1,7 +1,8 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { recordProgram, runProgram } from '../support/program.mjs';
+import { projectRoot, temporaryFolder } from '../support/files.mjs';
+import { recordProgram, runProgram, start } from '../support/program.mjs';
 import { packetsOf } from '../support/protobuf.mjs';
 import { eventsOf } from '../support/slices.mjs';
 import { lacks } from '../support/tools.mjs';
@@ -92,8 +93,7 @@ test('TRACEMARK=0 turns everything off', async () => {
 });
 
 test('importing starts no thread and hooks nothing, and a stopped session unhooks all', async () => {
-  const { result } = await runProgram(({ require }) => {
-    const script = `
+  const script = `
       const state = () => ({ threads: fs.readdirSync('/proc/self/task').length, listeners: process.eventNames().map(
         (name) => process.listenerCount(name)).join(), caught: /SigCgt.*/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[0] });
       const states = [state()];
@@ -103,10 +103,8 @@ test('importing starts no thread and hooks nothing, and a stopped session unhook
       states.push(state());
       session.stop();
       console.log(JSON.stringify([...states, state()]));`;
-    const entry = Object.keys(require.cache).find((path) => path.endsWith('dist/index.js'));
-    return JSON.parse(require('node:child_process').execFileSync(process.execPath, ['-e', script, entry]));
-  });
-  const [bare, imported, recording, stopped] = result;
+  const { stdout } = await start([process.execPath, '-e', script, projectRoot], { cwd: temporaryFolder() }).finished;
+  const [bare, imported, recording, stopped] = JSON.parse(stdout);
   expect(imported).toEqual(bare);
   expect(recording.caught).not.toBe(bare.caught);
   expect(stopped).toMatchObject({ listeners: bare.listeners, caught: bare.caught });

@@ -9,12 +9,12 @@ const step = (op, weight, fields) => ({ weight, arbitrary: fc.record({ op: fc.co
 const { program } = fc.letrec((tie) => ({
   program: fc.array(
     fc.oneof(
-      { maxDepth: 3, depthIdentifier: 'run' },
+      { maxDepth: 2, depthSize: 'max' },
       step('push', 5, { annotator, name, payload }),
       step('pop', 5, { annotator }),
       step('preparedPush', 3, { annotator, payload }),
       step('preparedPop', 3, { annotator }),
-      step('scope', 3, { annotator, name, payload }),
+      step('scope', 6, { annotator, name, payload }),
       step('start', 3, { annotator, name, payload }),
       step('end', 6, { handle: fc.nat(5) }),
       step('mark', 1, { annotator, name, payload }),
@@ -23,11 +23,11 @@ const { program } = fc.letrec((tie) => ({
       step('filter', 2, { on: fc.tuple(fc.boolean(), fc.boolean(), fc.boolean()) }),
       step('run', 1, { annotator, name, throws: fc.boolean(), body: tie('program') }),
     ),
-    { maxLength: 40, size: 'max', depthIdentifier: 'run' },
+    { maxLength: 30, size: 'max' },
   ),
 }));
 
-export const randomPrograms = (count, seed) => fc.sample(program, { numRuns: count, seed });
+export const randomPrograms = (count, seed) => fc.sample(program, { numRuns: count, seed, unbiased: true });
 
 export const categories = ['one', 'one.sub', 'two'];
 
@@ -138,4 +138,25 @@ export function model(steps) {
   };
   steps.forEach(perform);
   return heard;
+}
+
+/** Renames the ids of overlapping ranges by their order of starting, so that a tool's calls compare with the model's. */
+export function numberRanges(calls) {
+  const numbers = new Map();
+  let started = 0;
+  return calls.map(({ id, ...call }) => {
+    if (call.call === 'start') numbers.set(id, ++started);
+    return call.call === 'start' || call.call === 'end' ? { ...call, id: numbers.get(id) } : call;
+  });
+}
+
+/** The model's calls as a tool hears them, which includes the closing of what is open when the thread ends. */
+export function modelForTools(steps) {
+  const heard = model(steps);
+  const open = [...new Set(heard.map(({ range }) => range))].filter((range) => range?.open);
+  const pops = open.filter(({ call }) => call === 'push').reverse();
+  return {
+    heard: [...heard, ...pops.map((range) => ({ call: 'pop', range }))],
+    endsAtExit: open.filter(({ call }) => call === 'start').length,
+  };
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { temporaryFolder } from './files.mjs';
 
 for (const name of Object.keys(process.env)) {
-  if (/^(TRACEMARK(?!_PREBUILD)|NVTX_|ROCP|ROCM_|OMPI_|PMIX?_|SLURM_)/.test(name)) delete process.env[name];
+  if (/^(TRACEMARK|NVTX_|ROCP|ROCM_|OMPI_|PMIX?_|SLURM_)/.test(name)) delete process.env[name];
 }
 const sockets = temporaryFolder();
 process.env.PERFETTO_PRODUCER_SOCK_NAME = join(sockets, 'no-producer');

@@ -6,6 +6,9 @@ import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { projectRoot, temporaryFolder } from './files.mjs';
 
+// A launcher, for the builds that need sanitizers or an emulator.
+const testedNode = process.env.TEST_NODE ?? process.execPath;
+
 /**
  * Writes `body` as a script. It is copied as text, so it can use nothing around it; it is called with the package's
  * exports and those of `program-kit.cjs`, among them `input`. What it returns is printed as the result.
@@ -32,7 +35,7 @@ export function start([command, ...args], { env, cwd } = {}) {
 }
 
 /** Starts `body` in a folder of its own. `under` is a command to put in front, such as a profiler. */
-export function startProgram(body, { env, under = [], node = [process.execPath], ...options } = {}) {
+export function startProgram(body, { env, under = [], node = [testedNode], ...options } = {}) {
   const folder = options.folder ?? temporaryFolder();
   const running = start([...under, ...node, writeProgram(body, { ...options, folder })], { env, cwd: folder });
   const finished = running.finished.then((ended) => ({

@@ -1,8 +1,10 @@
 // Reads traces with Perfetto's own trace processor.
 import { execFile } from 'node:child_process';
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
-import { tools } from './tools.mjs';
+import { referenceRoot } from './tools.mjs';
 
 // Trace processor files these real faults under "info".
 const faultsFiledAsInfo = [
@@ -23,7 +25,10 @@ export const faultsSql = `select name, value from stats where value > 0
 
 /** One array of rows for each statement. */
 export async function query(file, ...statements) {
-  const { stdout } = await promisify(execFile)(tools.traceProcessor, ['--json', file, ...statements], {
+  // For a small trace, optimising the engine takes longer than running it.
+  const flags = statSync(file).size < 4e6 ? ['--no-wasm-tier-up', '--no-wasm-dynamic-tiering'] : [];
+  const engine = join(referenceRoot, 'trace-processor/trace-processor.mjs');
+  const { stdout } = await promisify(execFile)(process.execPath, [...flags, engine, '--json', file, ...statements], {
     maxBuffer: 1 << 30,
   });
   return stdout
