@@ -2,8 +2,8 @@
 import { BasicTracerProvider } from '@opentelemetry/sdk-trace-base';
 import { Tracer } from 'chrome-trace-event';
 import { domain, type SessionOptions } from 'tracemark';
-
-type Loop = (count: number) => void;
+import { counterSample, namedRange, namedWithPayload, preparedRange, preparedWithPayload } from './loops.js';
+import type { Loop } from './measure.js';
 
 export interface Case {
   name: string;
@@ -18,51 +18,6 @@ export interface Case {
 
 const sim = domain('sim');
 const million = 1_000_000;
-
-export function preparedRange(): Loop {
-  const range = sim.range('step');
-  return (count) => {
-    for (let i = 0; i < count; i++) {
-      range.push();
-      range.pop();
-    }
-  };
-}
-
-function namedRange(): Loop {
-  return (count) => {
-    for (let i = 0; i < count; i++) {
-      sim.push('step');
-      sim.pop();
-    }
-  };
-}
-
-function preparedWithPayload(): Loop {
-  const range = sim.range('step');
-  return (count) => {
-    for (let i = 0; i < count; i++) {
-      range.push(i);
-      range.pop();
-    }
-  };
-}
-
-function namedWithPayload(): Loop {
-  return (count) => {
-    for (let i = 0; i < count; i++) {
-      sim.push('step', { payload: i });
-      sim.pop();
-    }
-  };
-}
-
-function counterSample(): Loop {
-  const alive = sim.counter('alive');
-  return (count) => {
-    for (let i = 0; i < count; i++) alive.set(i);
-  };
-}
 
 /** For the slower cases, where a shared loop costs nothing that shows. */
 function repeat(body: (i: number) => unknown): () => Loop {

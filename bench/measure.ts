@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+
+export type Loop = (count: number) => void;
 
 export interface Cost {
   /** Per repetition, on the annotating thread. */
@@ -13,7 +14,7 @@ export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 }
 
-export function measure(loop: (count: number) => void, count: number, finish?: () => void): Cost {
+export function measure(loop: Loop, count: number, finish?: () => void): Cost {
   const cpuBefore = process.cpuUsage();
   const start = performance.now();
   loop(count);
@@ -24,7 +25,7 @@ export function measure(loop: (count: number) => void, count: number, finish?: (
 }
 
 /** Calls the loop often enough for V8 to optimise it as a whole. */
-export function warmUp(loop: (count: number) => void, count: number): void {
+export function warmUp(loop: Loop, count: number): void {
   for (let round = 0; round < 200; round++) loop(count / 5000);
 }
 
@@ -34,11 +35,14 @@ export function peakMegabytes(): number {
   return Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1]) / 1024;
 }
 
-export const floorAddon = join(__dirname, 'floor.node');
+/** A probe's result, for the section that runs it. */
+export function report(figures: object): void {
+  console.log(JSON.stringify(figures));
+}
 
 /** Returns a function that measures the floor, in nanoseconds for two calls. */
 export function floorMeter(): () => number {
-  const { stamp } = createRequire(__filename)(floorAddon) as { stamp: () => void };
+  const { stamp } = createRequire(__filename)('./floor.node') as { stamp: () => void };
   const loop = (count: number): void => {
     for (let i = 0; i < count; i++) {
       stamp();

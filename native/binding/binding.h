@@ -19,6 +19,12 @@ void ExportProcess(Napi::Object exports);
 void ExportRuntime(Napi::Object exports);
 void ExportSessions(Napi::Object exports);
 
+inline Napi::Error ToError(Napi::Env env, const Failure& failure) {
+  Napi::Error error = Napi::Error::New(env, failure.what());
+  error.Set("code", failure.code());
+  return error;
+}
+
 // Exports a function whose Failure becomes an Error with a code.
 template <typename Function>
 void Export(Napi::Object exports, const char* name, Function function) {
@@ -26,9 +32,7 @@ void Export(Napi::Object exports, const char* name, Function function) {
     try {
       return function(info);
     } catch (const Failure& failure) {
-      const Napi::Error error = Napi::Error::New(info.Env(), failure.what());
-      error.Set("code", failure.code());
-      throw error;
+      throw ToError(info.Env(), failure);
     }
   };
   exports[name] = Napi::Function::New(exports.Env(), call, name);

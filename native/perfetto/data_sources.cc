@@ -37,9 +37,13 @@ const DataSource* DataSources::Find(std::string_view name) const {
   return found == sources_.end() ? nullptr : &found->second;
 }
 
+void DataSources::ForEach(const std::function<void(const DataSource&)>& visit) const {
+  for (const auto& [id, source] : sources_) visit(source);
+}
+
 void DataSources::AddHost(SourceHost& host) {
   hosts_.push_back(&host);
-  for (const auto& [id, source] : sources_) host.OnSourceAdded(source);
+  ForEach([&](const DataSource& source) { host.OnSourceAdded(source); });
 }
 
 void DataSources::RemoveHost(const SourceHost& host) {

@@ -38,6 +38,7 @@ class DataSources {
   uint32_t Register(DataSource source);
   void Unregister(uint32_t source);
   const DataSource* Find(std::string_view name) const;
+  void ForEach(const std::function<void(const DataSource&)>& visit) const;
 
   // A new host hears of the sources that there are.
   void AddHost(SourceHost& host);

@@ -17,26 +17,27 @@ struct HeapStatistics {
   size_t later_members[59];
 };
 
-struct V8 {
-  void* (*current_isolate)() = nullptr;
-  void (*add_prologue)(void* isolate, Callback, unsigned types) = nullptr;
-  void (*add_epilogue)(void* isolate, Callback, unsigned types) = nullptr;
-  void (*remove_prologue)(void* isolate, Callback) = nullptr;
-  void (*remove_epilogue)(void* isolate, Callback) = nullptr;
-  void (*heap_statistics)(void* isolate, HeapStatistics*) = nullptr;
+template <typename Signature>
+Signature* IsolateMethod(const std::string& mangled) {
+  return reinterpret_cast<Signature*>(FindSymbol(RTLD_DEFAULT, ("_ZN2v87Isolate" + mangled).c_str()));
+}
 
-  template <typename Function>
-  static bool Find(const std::string& method, Function& into) {
-    return FindSymbol(RTLD_DEFAULT, ("_ZN2v87Isolate" + method).c_str(), into);
-  }
+struct V8 {
+  using Add = void(void* isolate, Callback, unsigned types);
+  using Remove = void(void* isolate, Callback);
+  using GetStatistics = void(void* isolate, HeapStatistics*);
 
   const std::string callback = "CallbackEPFvPS0_NS_6GCTypeENS_15GCCallbackFlagsEE";
-  const bool complete = Find("10GetCurrentEv", current_isolate) &&
-                        Find("21AddGCPrologue" + callback + "S2_", add_prologue) &&
-                        Find("21AddGCEpilogue" + callback + "S2_", add_epilogue) &&
-                        Find("24RemoveGCPrologue" + callback, remove_prologue) &&
-                        Find("24RemoveGCEpilogue" + callback, remove_epilogue) &&
-                        Find("17GetHeapStatisticsEPNS_14HeapStatisticsE", heap_statistics);
+  void* (*current_isolate)() = IsolateMethod<void*()>("10GetCurrentEv");
+  Add* add_prologue = IsolateMethod<Add>("21AddGCPrologue" + callback + "S2_");
+  Add* add_epilogue = IsolateMethod<Add>("21AddGCEpilogue" + callback + "S2_");
+  Remove* remove_prologue = IsolateMethod<Remove>("24RemoveGCPrologue" + callback);
+  Remove* remove_epilogue = IsolateMethod<Remove>("24RemoveGCEpilogue" + callback);
+  GetStatistics* heap_statistics = IsolateMethod<GetStatistics>("17GetHeapStatisticsEPNS_14HeapStatisticsE");
+
+  bool complete() const {
+    return current_isolate && add_prologue && add_epilogue && remove_prologue && remove_epilogue && heap_statistics;
+  }
 };
 
 // v8::GCType, a bit for each.
@@ -86,7 +87,7 @@ void OnCollectionEnd(void* isolate, unsigned type, unsigned) {
 void WatchHeap(bool on) {
   if (on == watch.on) return;
   const V8& v8 = Forever<V8>();
-  if (!v8.complete) return;
+  if (!v8.complete()) return;
   void* isolate = v8.current_isolate();
   watch.on = on;
   if (on) {

@@ -33,7 +33,7 @@ Connection::~Connection() { Forever<DataSources>().RemoveHost(*this); }
 void Connection::Serve() {
   channel_.Exchange([&] { OnBound(); },
                     [&](const Reply& reply) {
-                      synced_ |= reply.request_id == sync_request_;
+                      if (reply.request_id == sync_request_) sync_request_ = 0;
                       if (reply.request_id != commands_request_) return;
                       const std::optional<Command> command = DecodeCommand(reply.message);
                       if (!reply.success || !command) return channel_.Break();
@@ -70,9 +70,11 @@ void Connection::OnSourceAdded(const DataSource& source) {
   channel_.Tell("RegisterDataSource", DescribeSource(source));
 }
 
-void Connection::OnSourceRemoved(const DataSource& source) {
+void Connection::OnSourceRemoved(const DataSource& source) { Unregister(source.name); }
+
+void Connection::Unregister(std::string_view source_name) {
   ProtoWriter name;
-  name.Bytes(request::kSubject, source.name);
+  name.Bytes(request::kSubject, source_name);
   channel_.Tell("UnregisterDataSource", name.bytes());
 }
 
@@ -166,15 +168,24 @@ bool Connection::recording() const {
 }
 
 void Connection::AwaitRunningRecordings() {
-  ServeUntil([&] { return synced_; });
+  ServeUntil([&] { return channel_.bound() && sync_request_ == 0; });
 }
 
-void Connection::Deliver() {
+bool Connection::Deliver() {
   FlushInstances();
-  ServeUntil([&] { return outbox_.waiting_bytes() == 0 && channel_.all_sent(); });
+  return ServeUntil([&] { return outbox_.waiting_bytes() == 0 && channel_.all_sent(); });
 }
 
-void Connection::ServeUntil(const std::function<bool()>& done) {
+void Connection::Withdraw() {
+  if (!channel_.bound() || !Deliver() || running_.empty()) return;
+  Unregister(perfetto::kTrackEventName);
+  Forever<DataSources>().ForEach([&](const DataSource& source) { Unregister(source.name); });
+  // Whatever traced asked before it learnt of that comes before this reply.
+  sync_request_ = channel_.Ask("Sync", {});
+  if (ServeUntil([&] { return sync_request_ == 0; })) Deliver();
+}
+
+bool Connection::ServeUntil(const std::function<bool()>& done) {
   uint64_t deadline = Now() + kPatience;
   for (size_t least_waiting = outbox_.waiting_bytes();;) {
     Serve();
@@ -182,7 +193,7 @@ void Connection::ServeUntil(const std::function<bool()>& done) {
       least_waiting = outbox_.waiting_bytes();
       deadline = Now() + kPatience;
     }
-    if (done() || broken() || Now() > deadline) return;
+    if (done() || broken() || Now() > deadline) return done();
     pollfd awaited = Awaited();
     poll(&awaited, 1, 1);
   }

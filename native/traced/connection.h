@@ -32,7 +32,9 @@ class Connection final : private perfetto::SourceHost {
   // These serve until they are done, but give up soon on a daemon that does not answer.
   void AwaitRunningRecordings();
   // The recorder is drained.
-  void Deliver();
+  bool Deliver();
+  // Delivers, and leaves no request of traced's unanswered, which it would record as a failure.
+  void Withdraw();
 
   pollfd Awaited() const { return channel_.Awaited(); }
   bool broken() const { return channel_.broken(); }
@@ -51,9 +53,11 @@ class Connection final : private perfetto::SourceHost {
   void Obey(const Command& command);
   void SetUp(const Command& command);
   std::shared_ptr<Writer> NewWriter(uint32_t buffer);
+  void Unregister(std::string_view source_name);
   void FlushInstances();
   void RetireStopped();
-  void ServeUntil(const std::function<bool()>& done);
+  // Returns whether it is done.
+  bool ServeUntil(const std::function<bool()>& done);
 
   const std::function<perfetto::SessionOptions()> options_;
   perfetto::Totals& totals_;
@@ -64,8 +68,8 @@ class Connection final : private perfetto::SourceHost {
   uint16_t last_writer_ = 0;
   uint32_t announced_version_ = 0;
   uint64_t commands_request_ = 0;
+  // Zero once it has been answered.
   uint64_t sync_request_ = 0;
-  bool synced_ = false;
 };
 
 }  // namespace tracemark::traced

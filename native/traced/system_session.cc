@@ -29,10 +29,14 @@ class Producer final : public Task {
     Serve();
   }
 
+  // The recorder is drained.
   void Leave(const SystemSession& session) {
+    if (sessions_.size() == 1) {
+      Finish();
+    } else {
+      Salvage();
+    }
     sessions_.erase(std::remove(sessions_.begin(), sessions_.end(), &session), sessions_.end());
-    if (!sessions_.empty()) return;
-    Disconnect();
   }
 
   pollfd Awaited() const override { return connection_ ? connection_->Awaited() : Task::Awaited(); }
@@ -59,8 +63,10 @@ class Producer final : public Task {
   }
 
   void Finish() override {
-    Salvage();
-    Disconnect();
+    if (connection_) connection_->Withdraw();
+    connection_.reset();
+    signal_hooks_.reset();
+    Recorder::Held().Remove(*this);
   }
 
   void AskSourcesToStopIfAlone() {
@@ -77,12 +83,6 @@ class Producer final : public Task {
   perfetto::Totals totals;
 
  private:
-  void Disconnect() {
-    connection_.reset();
-    signal_hooks_.reset();
-    Recorder::Held().Remove(*this);
-  }
-
   bool Connect() {
     try {
       connection_.emplace(
@@ -128,7 +128,6 @@ void SystemSession::AskSourcesToStop() { Forever<Producer>().AskSourcesToStopIfA
 
 perfetto::SessionResult SystemSession::Stop() {
   auto& producer = Forever<Producer>();
-  producer.Salvage();
   producer.Leave(*this);
   return {{producer.totals.events - totals_before_.events, producer.totals.dropped - totals_before_.dropped}, {}, {}};
 }

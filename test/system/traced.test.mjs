@@ -109,10 +109,10 @@ describe.skipIf(lacks('traced', 'perfetto', 'traceProcessor'))('a producer of tr
       '': 'sim sim.io net',
       'enabled_categories: "sim"': 'sim sim.io net',
       'disabled_categories: "sim*"': 'net',
-      'disabled_categories: "*" enabled_categories: ["sim", "sim.*"]': 'sim sim.io',
+      'disabled_categories: "*" enabled_categories: "sim" enabled_categories: "sim.*"': 'sim sim.io',
     },
     {
-      'disabled_categories: "sim.io" enabled_categories: ["sim*", "sim.debug"]': 'sim sim.debug net',
+      'disabled_categories: "sim.io" enabled_categories: "sim*" enabled_categories: "sim.debug"': 'sim sim.debug net',
       'disabled_categories: "*" enabled_tags: "slow"': 'heavy',
       'disabled_tags: "hard*" enabled_categories: "*"': 'sim sim.io sim.debug heavy',
     },

@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Case, cases } from './cases.js';
-import { countEvents } from './count-events.js';
-import { median } from './measure.js';
-import type { Figures } from './run-case.js';
-import { runScript, scratchFolder, table, verdict } from './support.js';
+import { type Case, cases } from '../cases.js';
+import { countEvents } from '../count-events.js';
+import { median } from '../measure.js';
+import type { Figures } from '../probes/cost.js';
+import { runProbe, scratchFolder, table, verdict } from '../support.js';
 
 function checkedBytesPerEvent({ name, count, session }: Case, file: string): string {
   if (!session) return '';
@@ -22,10 +22,7 @@ export function costs(only: string): void {
   const floors: number[] = [];
   for (const [index, one] of cases.entries()) {
     if (!one.name.includes(only)) continue;
-    const { floor, nanos, ratio, cpuNanos, cpuRatio, peakMegabytes } = runScript('run-case.js', [
-      index,
-      file,
-    ]) as Figures;
+    const { floor, nanos, ratio, cpuNanos, cpuRatio, peakMegabytes } = runProbe('cost', [index, file]) as Figures;
     floors.push(floor);
     row(
       one.name,

@@ -1,8 +1,8 @@
-// Measures one case and prints its figures as JSON.   node run-case.js INDEX TRACE_FILE
+// Measures one case beside the floor.   cost.js INDEX TRACE_FILE
 import { rmSync } from 'node:fs';
 import { TracingSession } from 'tracemark';
-import { cases } from './cases.js';
-import { type Cost, floorMeter, measure, median, peakMegabytes, warmUp } from './measure.js';
+import { cases } from '../cases.js';
+import { type Cost, floorMeter, measure, median, peakMegabytes, report, warmUp } from '../measure.js';
 
 export interface Figures extends Cost {
   floor: number;
@@ -42,4 +42,4 @@ const figures: Figures = {
   cpuRatio: median(samples.map((sample) => sample.cpuNanos / sample.floor)),
   peakMegabytes: peakMegabytes(),
 };
-console.log(JSON.stringify(figures));
+report(figures);
