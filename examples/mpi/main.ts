@@ -7,7 +7,7 @@
 import { domain } from 'tracemark';
 
 const size = 600;
-const maxIterations = 2000;
+const maxIterations = 8000;
 const cell = 2.5 / size;
 
 const { env } = process;

@@ -26,7 +26,7 @@ export function findTraceProcessor(): string | undefined {
   const path = named.includes('/') ? named : findOnPath(named);
   if (path && isExecutable(path)) return path;
   throw new AnalysisError(
-    'TRACEMARK_NO_ENGINE',
+    'ERR_TRACEMARK_UNAVAILABLE',
     `TRACEMARK_TRACE_PROCESSOR is "${named}", which is not an executable.`,
   );
 }

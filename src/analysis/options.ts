@@ -38,7 +38,7 @@ const rules = {
 } satisfies Record<string, Rule>;
 
 function invalid(subject: string, expected: string, value: unknown): AnalysisError {
-  return new AnalysisError('TRACEMARK_INVALID_ARGUMENT', `${subject} must be ${expected}, not ${inspect(value)}.`);
+  return new AnalysisError('ERR_TRACEMARK_ARGUMENT', `${subject} must be ${expected}, not ${inspect(value)}.`);
 }
 
 export function checkString(subject: string, value: unknown): void {

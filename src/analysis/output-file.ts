@@ -13,7 +13,7 @@ export function fileIdentity(path: string): string | undefined {
 }
 
 export function unwritable(path: string, reason: string): AnalysisError {
-  return new AnalysisError('TRACEMARK_UNWRITABLE_FILE', `Cannot write ${path}: ${reason}.`);
+  return new AnalysisError('ERR_TRACEMARK_FILE', `Cannot write ${path}: ${reason}.`);
 }
 
 /** Makes the folder for `path`, and checks that a file can take that name. */

@@ -32,7 +32,7 @@ export async function startupCommands(file: TraceFile): Promise<StartupCommand[]
     await readPackets(file, decoder.readPacket, { shouldContinue: () => events < maxEventsRead });
   } catch (error) {
     // The UI reads more formats than we do, and is the judge of this file.
-    if (!hasCode(error, 'TRACEMARK_FOREIGN_TRACE', 'TRACEMARK_CORRUPT_TRACE')) throw error;
+    if (!hasCode(error, 'ERR_TRACEMARK_FOREIGN_TRACE', 'ERR_TRACEMARK_CORRUPT_TRACE')) throw error;
   }
   for (const track of tracks) track.place();
   const pids = [...new Set([...tracks].flatMap(({ process }) => process?.pid ?? []))];

@@ -1,5 +1,5 @@
 import { AnalysisError, hasCode } from './errors.js';
-import { notableFindings } from './findings/notable.js';
+import { lackingData, notableFindings } from './findings/notable.js';
 import { defaultLimit, lacking } from './findings/rows.js';
 import { findSlices } from './findings/slices.js';
 import { CallCollector, slowSteps } from './findings/slow-steps.js';
@@ -9,10 +9,10 @@ import { ask } from './findings/windows.js';
 import { checkOptions, checkString } from './options.js';
 import { findTraceFile, type TraceFile } from './read/file.js';
 import { readPackets } from './read/packets.js';
-import { FileSource, type Listeners, type Source } from './read/source.js';
+import { FileSource, type Listeners, maxEventsInMemory, type Source } from './read/source.js';
 import { toObjects } from './sql/engine.js';
 import { Engines } from './sql/engines.js';
-import { PerfettoSource } from './sql/perfetto-source.js';
+import { countEvents, PerfettoSource } from './sql/perfetto-source.js';
 import { RangeTable } from './stats/ranges.js';
 import { createSurvey, type Survey, surveyWarnings, toStats } from './stats/survey.js';
 import type * as types from './types.js';
@@ -130,6 +130,10 @@ export class OpenTrace implements types.Trace {
     return this.close();
   }
 
+  async lackingData(): Promise<string[]> {
+    return lackingData(await this.survey(), await this.threadTimes());
+  }
+
   /** The trace as a stream of events. */
   async events(): Promise<Source> {
     this.assertOpen();
@@ -152,12 +156,13 @@ export class OpenTrace implements types.Trace {
     });
     const survey = { ...made.survey, reading };
 
-    if (source instanceof FileSource && reading.caveats.unread.size > 0 && this.engines.canUsePerfetto) {
-      // With no ranges in our own format, any that there are lie in the rest, such as atrace's among kernel events.
-      if (survey.ranges.isEmpty) {
+    if (reading.caveats.unread.size > 0 && reading.count <= maxEventsInMemory && this.engines.canUsePerfetto) {
+      // What we passed over may hold more events, such as atrace's. If it holds none, our reading was whole.
+      if ((await countEvents(await this.engines.perfetto())) > reading.count) {
         this.source = undefined;
         return this.surveyWith(create);
       }
+      reading.caveats.unread.clear();
     }
     this.knownSurvey = survey;
     surveyWarnings(survey).forEach((message) => this.warn(message));
@@ -171,7 +176,7 @@ export class OpenTrace implements types.Trace {
       await readPackets(this.file, () => packets++, { shouldContinue: () => packets === 0 });
       this.source = new FileSource(this.file, this.options.onProgress);
     } catch (error) {
-      if (!hasCode(error, 'TRACEMARK_FOREIGN_TRACE')) throw error;
+      if (!hasCode(error, 'ERR_TRACEMARK_FOREIGN_TRACE')) throw error;
       if (this.engines.canUsePerfetto) await this.engines.perfetto();
       else throw new AnalysisError(error.code, `${error.message}\n${this.engines.adviceOn(error)}`);
     }
@@ -184,7 +189,7 @@ export class OpenTrace implements types.Trace {
   }
 
   private assertOpen(): void {
-    if (this.isClosed) throw new AnalysisError('TRACEMARK_TRACE_CLOSED', 'The trace is closed.');
+    if (this.isClosed) throw new AnalysisError('ERR_TRACEMARK_STATE', 'The trace is closed.');
   }
 }
 

@@ -43,7 +43,7 @@ export async function run(beforeFile: string, afterFile: string, options: DiffOp
 function judge(changes: Change[], failOver: number): void {
   // A run that recorded nothing must not pass for a fast one.
   if (changes.every(({ change }) => change === null)) {
-    throw new AnalysisError('TRACEMARK_INVALID_ARGUMENT', 'The traces have no finished range in common to compare.');
+    throw new AnalysisError('ERR_TRACEMARK_ARGUMENT', 'The traces have no finished range in common to compare.');
   }
   const failed = changes.filter(({ verdict, percent }) => verdict === 'slower' && (percent ?? 0) > failOver);
   if (failed.length === 0) return;

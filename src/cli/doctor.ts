@@ -46,9 +46,18 @@ async function checkKernelEvents(): Promise<string> {
 }
 
 function checksFor(tracemark: typeof Tracemark, sample: string): Record<string, Check> {
-  const status = tracemark.status();
-  const backend = (name: keyof Tracemark.Status) => () =>
-    status[name].active ? status[name].reason : fail(status[name].reason);
+  const backend = (name: keyof Tracemark.Status) => () => {
+    const { active, reason } = tracemark.status()[name];
+    return active ? reason : fail(reason);
+  };
+  const capture = (options: Tracemark.SessionOptions, name: keyof Tracemark.Status) => () => {
+    const session = new tracemark.TracingSession({ file: `${sample}.${name}`, ...options }).start();
+    try {
+      return backend(name)();
+    } finally {
+      session.stop();
+    }
+  };
   const tool = (names: string[], fix: string) => () =>
     names.map(findOnPath).find(Boolean) ?? fail(`Not on PATH. ${fix}`);
   return {
@@ -68,10 +77,10 @@ function checksFor(tracemark: typeof Tracemark, sample: string): Record<string, 
     atrace: backend('atrace'),
     NVTX: backend('nvtx'),
     nsys: tool(['nsys'], "Install NVIDIA's Nsight Systems."),
-    'NVTX capture': backend('nvtxCapture'),
+    'NVTX capture': capture({ captureNvtx: true }, 'nvtxCapture'),
     ROCTX: backend('roctx'),
     rocprof: tool(['rocprofv3', 'rocprofv2', 'rocprof'], "Install AMD's ROCm."),
-    'ROCTX capture': backend('roctxCapture'),
+    'ROCTX capture': capture({ captureRoctx: true }, 'roctxCapture'),
     'MCP SDK': () => (hasMcpSdk() ? 'Installed, for `tracemark mcp`.' : fail(`Not installed. ${howToGetMcpSdk}`)),
   };
 }

@@ -8,7 +8,8 @@ export interface McpOptions extends EngineOption {
 }
 
 export async function run(file: string | undefined, { engine, timeout }: McpOptions): Promise<void> {
-  if (!hasMcpSdk()) throw new AnalysisError('TRACEMARK_COMMAND', `The MCP server needs the MCP SDK. ${howToGetMcpSdk}`);
+  if (!hasMcpSdk())
+    throw new AnalysisError('ERR_TRACEMARK_COMMAND', `The MCP server needs the MCP SDK. ${howToGetMcpSdk}`);
   const { serve } = await import('../mcp/server.js');
   await serve({
     version,

@@ -37,7 +37,7 @@ export async function run(path: string, options: OpenOptions): Promise<void> {
   await once(server.listen(options.port, loopback), 'listening').catch((error: unknown) => {
     const hint = 'Another `tracemark open`, or a trace processor, may be using it';
     throw new AnalysisError(
-      'TRACEMARK_COMMAND',
+      'ERR_TRACEMARK_COMMAND',
       `Cannot serve on port ${options.port}: ${systemReason(error)}. ${hint}.`,
     );
   });

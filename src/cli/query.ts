@@ -13,7 +13,7 @@ export interface QueryOptions extends EngineOption {
 
 export async function run(file: string, given: string | undefined, options: QueryOptions): Promise<void> {
   if ((given === undefined) === (options.file === undefined)) {
-    throw new AnalysisError('TRACEMARK_INVALID_ARGUMENT', 'Give the SQL either as an argument or with -f FILE.');
+    throw new AnalysisError('ERR_TRACEMARK_ARGUMENT', 'Give the SQL either as an argument or with -f FILE.');
   }
   const sql = given ?? (await readTextFile(options.file ?? '-'));
   const { warnings, ...table } = await readTrace(file, options, (trace) => trace.engines.query(sql));

@@ -1,5 +1,6 @@
 import { type Format, printObjects } from './output/data.js';
 import { type Part, renderSummary, type Summary } from './output/summary.js';
+import { wrap } from './output/table.js';
 import { terminalOf, warn } from './output/text.js';
 import { type EngineOption, readTrace } from './reading.js';
 
@@ -16,14 +17,18 @@ export async function run(file: string, options: StatsOptions): Promise<void> {
   const { format, by, tree, limit } = options;
   const only = (['counters', 'marks', 'findings'] as const).find((part) => options[part]);
   const showsFindings = only ? only === 'findings' : format === 'table';
-  const { warnings, ...read } = await readTrace(file, options, async (trace) => ({
+  const { warnings, lacking, ...read } = await readTrace(file, options, async (trace) => ({
     stats: await trace.stats({ by, tree }),
     findings: showsFindings ? await trace.findings() : [],
+    lacking: only === 'findings' && format === 'table' ? await trace.lackingData() : [],
   }));
   const summary = { file, ...read };
   const terminal = terminalOf(process.stdout);
   if (format === 'table') terminal.print(renderSummary(summary, terminal, limit ?? defaultTableRows, only));
   else printPart(summary, only ?? 'ranges', format, options);
+  if (lacking.length > 0) {
+    terminal.print(['', terminal.colors.bold('not checked'), ...lacking.flatMap((text) => wrap(text, terminal, '- '))]);
+  }
   warn(new Set([...read.stats.warnings, ...warnings]));
 }
 

@@ -10,7 +10,7 @@ function encodingOf([first, second]: Buffer): string {
 
 /** Reads a file, or standard input for "-", as editors save it. A legacy code page is refused, not guessed. */
 export async function readTextFile(path: string): Promise<string> {
-  const fail = (reason: string) => new AnalysisError('TRACEMARK_UNREADABLE_FILE', `Cannot read ${path}: ${reason}.`);
+  const fail = (reason: string) => new AnalysisError('ERR_TRACEMARK_FILE', `Cannot read ${path}: ${reason}.`);
   const bytes = await (path === '-' ? buffer(process.stdin) : readFile(path)).catch((error: unknown) => {
     throw fail(systemReason(error));
   });

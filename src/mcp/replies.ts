@@ -48,7 +48,7 @@ export function toReply({ rows, isTruncated, missing }: Answer<object>, limit: n
 export function toFailure(error: unknown): Reply {
   const isInvalid = error instanceof z.ZodError;
   const code =
-    error instanceof AnalysisError ? error.code : isInvalid ? 'TRACEMARK_INVALID_ARGUMENT' : 'TRACEMARK_INTERNAL';
+    error instanceof AnalysisError ? error.code : isInvalid ? 'ERR_TRACEMARK_ARGUMENT' : 'ERR_TRACEMARK_INTERNAL';
   const message = shorten(isInvalid ? z.prettifyError(error) : messageOf(error), maxTextLength);
   return { rows: [], isTruncated: false, missing: null, warnings: [], error: { code, message } };
 }

@@ -51,7 +51,10 @@ export const tools: Record<string, Tool> = {
   findings: tool(
     'Start here. The notable problems of a trace as sentences: slow steps, stalls, memory growth, hot spots and more.',
     common,
-    async (_, { trace }) => whole(await trace.findings()),
+    async (_, { trace }) => ({
+      ...whole(await trace.findings()),
+      missing: (await trace.lackingData()).join(' ') || null,
+    }),
   ),
   stats: tool(
     'For each range: count, total, self time, mean, median, p95, p99 and maximum. Or the counters, or the marks.',

@@ -18,7 +18,11 @@ const totals = [counted(data.calls, 'range'), counted(data.threads, 'thread'), c
 add(element('header', {}, element('h1', {}, title), note([formatDuration(duration), ...totals].join(' · '))));
 
 if (warnings.length > 0) add(section('warnings', 'This trace is incomplete', '', [list(warnings)]));
-if (findings.length > 0) add(section('findings', 'Findings', '', [list(findings)]));
+const notChecked = element('details', { className: 'muted', hidden: data.lackingData.length === 0 });
+notChecked.append(element('summary', {}, 'Not checked, for lack of data'), list(data.lackingData));
+add(
+  section('findings', 'Findings', '', [findings.length > 0 ? list(findings) : note('Nothing stands out.'), notChecked]),
+);
 if (ranges.length > 0) {
   add(
     section('ranges', 'Ranges', 'Self time leaves out nested ranges. Click a heading to sort.', [rangeTable(ranges)]),

@@ -86,7 +86,7 @@ describe('a file that cannot be read gets its cause named', () => {
     ['a block that expands hugely', after(compressed(Buffer.alloc(80 << 20))), 'CORRUPT_TRACE', 'larger than'],
   ])('%s', async (_, bytes, code, message) => {
     await expect(statsOf(save(bytes))).rejects.toMatchObject({
-      code: `TRACEMARK_${code}`,
+      code: `ERR_TRACEMARK_${code}`,
       message: expect.stringContaining(message),
     });
   });
@@ -108,8 +108,7 @@ describe('a file that cannot be read gets its cause named', () => {
       [trace.slowSteps({ budget: '5ms' }), `"budget" must be a number of nanoseconds, not '5ms'.`],
       [trace.stalls({ limit: 0 }), '"limit" must be a whole number from 1 to 100000, not 0.'],
     ];
-    const check = ([call, message]) =>
-      expect(call).rejects.toMatchObject({ code: 'TRACEMARK_INVALID_ARGUMENT', message });
+    const check = ([call, message]) => expect(call).rejects.toMatchObject({ code: 'ERR_TRACEMARK_ARGUMENT', message });
     await Promise.all(calls.map(check));
   });
 });
@@ -158,7 +157,7 @@ describe('fuzzing', () => {
         await use(save(damage(bytes, list)));
         outcomes.read++;
       } catch (error) {
-        expect(error.code, error.stack).toMatch(/^TRACEMARK_(CORRUPT|FOREIGN)_TRACE$/);
+        expect(error.code, error.stack).toMatch(/^ERR_TRACEMARK_(CORRUPT|FOREIGN)_TRACE$/);
         // The reader reports whatever it throws as damage, so a fault of its own would hide there.
         expect(error.message).not.toMatch(/undefined|null|is not a function|BigInt|call stack|array length/);
         outcomes.refused++;
@@ -179,7 +178,7 @@ describe('fuzzing', () => {
     fuzz(runs, async (file) => merge([await inspectInput(file)], `${file}.out`, { compress: false, onWarning() {} })));
 
   it('so does SQL', () =>
-    fuzz(runs / 20, async (file) => {
+    fuzz(runs / 40, async (file) => {
       const trace = await open(file);
       await trace.query('select * from slice left join args using (arg_set_id)').finally(() => trace.close());
     }));

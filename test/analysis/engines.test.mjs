@@ -35,7 +35,7 @@ describe.each(['embedded', 'perfetto'])('the %s engine', (engine) => {
   test('runs scripts and concurrent queries, and outlives bad SQL', async () => {
     const trace = await openOn(buildTrace(oneRange));
     await expect(trace.query('select nope from slice')).rejects.toMatchObject({
-      code: 'TRACEMARK_SQL',
+      code: 'ERR_TRACEMARK_SQL',
       message: expect.stringContaining('no such column: nope'),
     });
     await expect(trace.query(' -- nothing\n;')).rejects.toThrow('no statement');
@@ -60,11 +60,11 @@ describe.each(['embedded', 'perfetto'])('the %s engine', (engine) => {
     const trace = await openOn(buildTrace(oneRange));
     await trace.query('select 1');
     const endless = trace.query('with recursive n(i) as (select 1 union all select i from n) select count(*) from n');
-    const stopped = expect(endless).rejects.toMatchObject({ code: expect.stringMatching(/ENGINE_DIED|CLOSED/) });
+    const stopped = expect(endless).rejects.toMatchObject({ code: expect.stringMatching(/ENGINE_DIED|STATE/) });
     await trace[Symbol.asyncDispose]();
     await stopped;
     for (const ask of [() => trace.query('select 1'), () => trace.stats(), () => trace.findings()]) {
-      await expect(ask()).rejects.toMatchObject({ code: 'TRACEMARK_TRACE_CLOSED' });
+      await expect(ask()).rejects.toMatchObject({ code: 'ERR_TRACEMARK_STATE' });
     }
   });
 
@@ -136,7 +136,15 @@ describe.skipIf(lacks('traceProcessor'))('with trace processor present', () => {
 
     const mixed = await open(buildTrace([...oneRange, { ftraceEvents: Buffer.from([8, 0]) }]));
     expect(await mixed.query("select name from sqlite_master where name = '_track'")).toEqual([]);
+    expect((await mixed.stats()).warnings).toEqual([]);
     expect(mixed.heard).toEqual([]);
+
+    // A legacy "complete" event, which only trace processor reads.
+    const legacy = { timestamp: 40, event: { track: 2, name: 'old', legacy: Buffer.from([16, 88, 24, 1]) } };
+    expect((await (await open(buildTrace([...oneRange, legacy]))).stats()).ranges).toMatchObject([
+      { name: 'old', total: 1000 },
+      { name: 'step' },
+    ]);
   });
 
   it('stays out of it when the embedded engine is asked for', async () => {

@@ -102,7 +102,7 @@ describe('slow steps', () => {
 });
 
 describe('memory growth', () => {
-  it("tells a leak from a collector's sawtooth", async () => {
+  it("tells a leak from a collector's sawtooth, even if all is freed at the end", async () => {
     const trace = await record(({ domain, spin }) => {
       const [steady, leaky] = ['steady', 'leaky'].map((name) => domain('sim').counter(name, { unit: 'bytes' }));
       for (let i = 0; i < 600; i++) {
@@ -110,6 +110,7 @@ describe('memory growth', () => {
         leaky.set(10e6 + (i % 40) * 5e6 + i * 1e5);
         spin(0.2);
       }
+      leaky.set(0);
     });
     expect((await trace.memoryGrowth()).rows).toMatchObject([{ counter: 'leaky' }]);
   });

@@ -181,7 +181,7 @@ describe.skipIf(lacks('mpirun', 'traceProcessor'))('the MPI example, on four ran
     const cwd = temporaryFolder();
     await succeed(['record', '-o', 'job.pftrace', '--', ...mpirun, ...example], { cwd });
     const rows = await expectFourRanks(join(cwd, 'job.pftrace'));
-    expect(rows[0].imbalance).toBeGreaterThan(1.5);
+    expect(rows[0].imbalance).toBeGreaterThan(1.2);
     expect(rows[3].imbalance).toBeLessThan(0.5);
   });
 

@@ -51,6 +51,9 @@ describe('stats', () => {
     const { file } = await recordProgram(steps, { input: 7 });
     expect((await succeed(['stats', file])).stdout).toMatch(/^findings\n- "step" \(payload 7\) took/m);
     expect((await rowsOf(['stats', file, '--findings']))[0].question).toBe('slowSteps');
+    expect((await succeed(['stats', file, '--findings'])).stdout).toMatch(
+      /^not checked\n- The trace has no runtime events/m,
+    );
   });
 });
 

@@ -68,6 +68,26 @@ describe('record', () => {
     expect(ring.stderr).toMatch(/warning: The ring buffer overwrote [\d,]+ older events/);
   });
 
+  it('preloads the package for --runtime and the captures, into a program that never imports it', async () => {
+    const cwd = temporaryFolder();
+    const source = 'performance.mark("hello"); console.log(process.title, process.env.TRACEMARK_OPTIONS)';
+    const args = ['record', '--runtime', '--capture-nvtx', '--capture-roctx', process.execPath, '-e', source];
+    const { stdout, stderr } = await tracemark(args, { cwd, env: { NODE_OPTIONS: '--title=kept' } });
+    expect(stdout).toBe('kept {"runtime":true,"captureNvtx":true,"captureRoctx":true}\n');
+    expect(stderr).toMatch(/^resident memory .*^hello +node.performance +1$/ms);
+  });
+
+  it.skipIf(process.platform !== 'linux')('warns of a child that outlives the command', async () => {
+    const { stdout, stderr } = await record(async ({ once, require }) => {
+      if (process.send) return void (process.send('up'), setTimeout(() => undefined, 5000));
+      const child = require('node:child_process').fork(process.argv[1], { stdio: 'ignore' });
+      await once(child, 'message');
+      process.stdout.write(String(child.pid), () => process.exit());
+    });
+    process.kill(Number(stdout), 'SIGKILL');
+    expect(stderr).toContain(`Process ${stdout} is still running`);
+  });
+
   const waiting = ({ domain, say }) => {
     domain('sim').run('step', () => undefined);
     domain('sim').push('waiting');

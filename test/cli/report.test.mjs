@@ -45,6 +45,7 @@ describe.skipIf(lacks('chromium'))('report', () => {
   it('leads from a finding to the slow step, in the flame graph, the timeline and the plot', async () => {
     const { page, errors } = await showReport((await recordProgram(steps, { input: 10 })).file);
     expect(await page.textContent('#findings')).toContain('"step" (payload 10) took');
+    expect(await page.textContent('#findings details')).toContain('no runtime events');
 
     const frame = (name) => page.locator('.flame button', { hasText: name });
     const [step, output] = [await frame('step').boundingBox(), await frame('output').boundingBox()];
@@ -74,6 +75,15 @@ describe.skipIf(lacks('chromium'))('report', () => {
     await plot.locator('.u-over').hover({ position: { x: area.width * 0.33, y: 20 } });
     await expect.poll(() => plot.locator('.u-legend').textContent()).toMatch(/duration\d+(\.\d)? ms/);
     expect(errors).toEqual([]);
+  });
+
+  it('plots a range that awaits at its whole length', async () => {
+    const { file } = await recordProgram(async ({ domain, sleep }) => {
+      for (let i = 0; i < 5; i++) await domain('sim').run('fetch', () => sleep(20));
+    });
+    const { page } = await showReport(file);
+    const [{ min }] = JSON.parse(await page.textContent('#data')).durationPlots[0].lines;
+    expect(min.map((time) => time > 15e6)).toEqual([true, true, true, true, true]);
   });
 
   it('runs no markup from the trace', async () => {

@@ -56,6 +56,7 @@ describe('tracemark mcp', () => {
       threadTimes: lacking,
     });
     expect(replies.findings.rows[0].text).toContain('(payload 3)');
+    expect(replies.findings.missing).toContain(replies.stalls.missing);
     expect(replies.slowSteps.rows[0]).toMatchObject({ name: 'step', payload: 3 });
     expect(replies.stats.rows[0]).toMatchObject({ name: 'step', count: 20 });
     expect(replies.hotSpots.rows[0].name).toBe('load');
@@ -70,17 +71,17 @@ describe('tracemark mcp', () => {
     const { call } = await connect();
     const { file } = await recordProgram(everything);
     const failures = [
-      ['stats', {}, 'INVALID_ARGUMENT', '`file`'],
-      ['nothing', { file }, 'INVALID_ARGUMENT', 'no tool "nothing"'],
-      ['stats', { file, limit: 1e6 }, 'INVALID_ARGUMENT', 'limit'],
-      ['slices', { file, pattern: 'x' }, 'INVALID_ARGUMENT', 'pattern'],
-      ['stats', { file: 'absent' }, 'UNREADABLE_FILE', 'no such file'],
+      ['stats', {}, 'ARGUMENT', '`file`'],
+      ['nothing', { file }, 'ARGUMENT', 'no tool "nothing"'],
+      ['stats', { file, limit: 1e6 }, 'ARGUMENT', 'limit'],
+      ['slices', { file, pattern: 'x' }, 'ARGUMENT', 'pattern'],
+      ['stats', { file: 'absent' }, 'FILE', 'no such file'],
       ['stats', { file: save('text') }, 'FOREIGN_TRACE', 'it is text'],
       ['query', { file, sql: 'select nope' }, 'SQL', 'no such column'],
     ];
     for (const [name, input, code, text] of failures) {
       expect((await call(name, input)).error).toEqual({
-        code: `TRACEMARK_${code}`,
+        code: `ERR_TRACEMARK_${code}`,
         message: expect.stringContaining(text),
       });
     }
@@ -124,7 +125,7 @@ describe('tracemark mcp', () => {
       const { call } = await connectTo('--timeout', '1s');
       await call('query', { sql: 'create view names as select name from slice' });
       expect((await call('query', { sql: `${counting(-1)} select count(*) from n` })).error.code).toBe(
-        'TRACEMARK_TIMEOUT',
+        'ERR_TRACEMARK_TIMEOUT',
       );
       expect((await call('query', { sql: 'select * from names' })).rows).toEqual([{ name: 'step' }]);
     });

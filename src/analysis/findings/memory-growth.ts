@@ -29,7 +29,7 @@ export class MemoryCollector implements Listener {
     const judged = counters.filter(({ buckets }) => buckets.length >= minSamples);
     if (judged.length === 0) return lacking(`No memory counter has the ${minSamples} samples that a trend takes.`);
     const rows = judged.flatMap(({ track, buckets }) => {
-      const growth = steadyGrowth(buckets);
+      const growth = steadyGrowth(withoutShutdown(buckets));
       return growth ? [{ counter: track.name, process: describeProcess(track.process), ...growth }] : [];
     });
     return answer(
@@ -37,6 +37,16 @@ export class MemoryCollector implements Listener {
       limit,
     );
   }
+}
+
+/** A program that frees everything as it ends has leaked all the same, so the last period stops at its peak. */
+function withoutShutdown(buckets: Bucket[]): Bucket[] {
+  const peak = Math.max(...buckets.slice(-Math.ceil(buckets.length / periods)).map(({ max }) => max));
+  // The bucket that holds the peak may hold the fall too.
+  return buckets.slice(
+    0,
+    buckets.findLastIndex(({ max }) => max === peak),
+  );
 }
 
 /** Looks at each period's lowest value, since a heap rises between collections whether or not it leaks. */

@@ -1,7 +1,17 @@
 // Picks the answers that deserve a reader's attention, and puts them in words.
 import type { Source } from '../read/source.js';
 import type { Survey } from '../stats/survey.js';
-import type { Finding, FlowLatency, HotSpot, Located, MemoryGrowth, SlowStep, Stall, ThreadTime } from '../types.js';
+import type {
+  Answer,
+  Finding,
+  FlowLatency,
+  HotSpot,
+  Located,
+  MemoryGrowth,
+  SlowStep,
+  Stall,
+  ThreadTime,
+} from '../types.js';
 import { formatBytes, formatDuration as time, formatPercent, shorten } from '../units.js';
 import { slowSteps } from './slow-steps.js';
 import { stalls } from './stalls.js';
@@ -36,6 +46,20 @@ export async function notableFindings(source: Source, survey: Survey, threads: T
   return Object.entries(texts).flatMap(([question, all]) =>
     all.slice(0, perQuestion).map((text) => ({ question: question as Finding['question'], text })),
   );
+}
+
+/** Why some questions went unanswered, so that no findings is not taken for no faults. */
+export function lackingData(survey: Survey, threads: Answer<ThreadTime>): string[] {
+  const { reading } = survey;
+  const answers = [
+    slowSteps(survey.calls, reading, { limit: 1 }).answer(new Map()),
+    stalls(survey.stalls, reading, 1).answer(new Map()),
+    survey.memory.growth(1),
+    survey.flows.latencies(reading, 1),
+    threads,
+    survey.mainThreads.hotSpots(1),
+  ];
+  return answers.flatMap(({ missing }) => missing ?? []);
 }
 
 function describeStep({ name, payload, start, duration, median, thread, causes }: SlowStep, place: string): string {

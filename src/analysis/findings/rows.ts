@@ -29,10 +29,6 @@ export class Best<Item> {
     if (this.kept.push(item) > 2 * (this.limit + 1)) this.threshold = this.score(this.items().at(-1) ?? item);
   }
 
-  remove(matches: (item: Item) => boolean): void {
-    this.kept = this.kept.filter((item) => !matches(item));
-  }
-
   /** Highest first. */
   items(): Item[] {
     return (this.kept = this.kept.sort((a, b) => this.score(b) - this.score(a)).slice(0, this.limit + 1));
@@ -52,7 +48,7 @@ export interface Call {
 export function callOf(slice: Slice): Call {
   const { label, start, args } = slice.firstPart ?? slice;
   const payload = argOf(args, 'debug.payload') ?? null;
-  return { label, track: slice.track, start, duration: slice.end - start, payload };
+  return { label, track: slice.track, start, duration: slice.callTime, payload };
 }
 
 export function toOccurrence({ label, track, start, duration, payload }: Call, reading: Reading): Occurrence {

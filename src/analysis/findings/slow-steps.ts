@@ -28,26 +28,14 @@ class Calls {
   }
 
   add(slice: Slice): void {
-    this.durations.add(slice.duration);
-    if (slice.duration > this.longest.threshold) this.longest.add(callOf(slice));
+    this.durations.add(slice.callTime);
+    if (slice.callTime > this.longest.threshold) this.longest.add(callOf(slice));
     if (--this.untilSample > 0) return;
     if (this.sample.push(callOf(slice)) > sampleSize) {
       this.sample = this.sample.filter((_, index) => index % 2 === 0);
       this.stride *= 2;
     }
     this.untilSample = this.stride;
-  }
-
-  /** Replaces a call with the longer one that it has turned out to be. */
-  extend(slice: Slice, first: Slice): void {
-    const call = callOf(slice);
-    const isSame = ({ start, duration }: Call) => start === first.start && duration <= call.duration;
-    this.durations.raise(slice.earlierTime, slice.earlierTime + slice.duration);
-    const sampled = this.sample.findLastIndex(isSame);
-    if (sampled >= 0) this.sample[sampled] = call;
-    if (call.duration <= this.longest.threshold) return;
-    this.longest.remove(isSame);
-    this.longest.add(call);
   }
 
   /** Twice the median, and beyond Tukey's outer fence, so that a range whose calls vary widely is let be. */
@@ -69,16 +57,14 @@ export class CallCollector implements Listener {
     this.matches = nameMatcher(pattern ?? '*');
   }
 
-  end(slice: Slice): void {
+  call(slice: Slice): void {
     const { label } = slice;
     let calls = this.byLabel[label.id];
     if (calls === undefined) {
       const isWanted = this.pattern ? this.matches(label.name) : !runtimeCategories.includes(label.category ?? '');
       calls = this.byLabel[label.id] = isWanted && label.id !== otherLabels.id ? new Calls(this.limit) : null;
     }
-    if (!calls || !slice.isFinished) return;
-    if (!slice.isContinuation) calls.add(slice);
-    else if (slice.firstPart) calls.extend(slice, slice.firstPart);
+    calls?.add(slice);
   }
 }
 

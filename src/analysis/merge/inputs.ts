@@ -47,7 +47,7 @@ export async function inspectInput(path: string): Promise<Input> {
   );
   if (!times) {
     const message = `${path} cannot be aligned with other traces: it has no snapshot of the wall clock.`;
-    throw new AnalysisError('TRACEMARK_FOREIGN_TRACE', message);
+    throw new AnalysisError('ERR_TRACEMARK_FOREIGN_TRACE', message);
   }
   const [process = null] = tracks.processes;
   return { file, ...times, host: processLabel(process, 'host'), pid: process?.pid, writer: writer ?? path };

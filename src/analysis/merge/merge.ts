@@ -57,7 +57,7 @@ function assertDistinct(paths: string[]): void {
   const seen = new Set<string | undefined>();
   for (const path of paths) {
     const identity = fileIdentity(path);
-    if (seen.has(identity)) throw new AnalysisError('TRACEMARK_INVALID_ARGUMENT', `${path} is given twice.`);
+    if (seen.has(identity)) throw new AnalysisError('ERR_TRACEMARK_ARGUMENT', `${path} is given twice.`);
     seen.add(identity);
   }
 }

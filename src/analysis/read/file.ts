@@ -15,7 +15,7 @@ const chunkSize = 1 << 20;
 const gzipStepSize = 1 << 15;
 
 const unreadable = (path: string, reason: string) =>
-  new AnalysisError('TRACEMARK_UNREADABLE_FILE', `Cannot read ${path}: ${reason}.`);
+  new AnalysisError('ERR_TRACEMARK_FILE', `Cannot read ${path}: ${reason}.`);
 
 export async function findTraceFile(path: string): Promise<TraceFile> {
   const info = await stat(path).catch((error: unknown) => {
@@ -23,7 +23,8 @@ export async function findTraceFile(path: string): Promise<TraceFile> {
   });
   if (info.isDirectory()) throw unreadable(path, 'it is a folder');
   if (!info.isFile()) throw unreadable(path, 'it is a pipe or a device. Save the trace to a file first');
-  if (info.size === 0) throw new AnalysisError('TRACEMARK_EMPTY_TRACE', `${path} is empty: nothing was written to it.`);
+  if (info.size === 0)
+    throw new AnalysisError('ERR_TRACEMARK_EMPTY_TRACE', `${path} is empty: nothing was written to it.`);
   return { path, size: info.size };
 }
 
@@ -113,6 +114,6 @@ class Unzipper {
 
   private damage(error: unknown) {
     const message = `${this.file.path} is corrupt: its gzip data is damaged (${messageOf(error)}).`;
-    return new AnalysisError('TRACEMARK_CORRUPT_TRACE', message);
+    return new AnalysisError('ERR_TRACEMARK_CORRUPT_TRACE', message);
   }
 }

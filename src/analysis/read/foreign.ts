@@ -22,5 +22,5 @@ export function foreignFileError(path: string, head: Buffer): AnalysisError {
   const text = head.toString('latin1');
   const kind = signatures.find(([signature]) => signature.test(text))?.[1];
   const detail = kind ? `it is ${kind}` : 'it does not start with a whole trace packet';
-  return new AnalysisError('TRACEMARK_FOREIGN_TRACE', `${path} is not a Perfetto trace: ${detail}.`);
+  return new AnalysisError('ERR_TRACEMARK_FOREIGN_TRACE', `${path} is not a Perfetto trace: ${detail}.`);
 }

@@ -106,7 +106,10 @@ export async function readPackets(
       if (error instanceof AnalysisError) throw error;
       if (splitter.count === 0) throw foreignFileError(file.path, head);
       const place = `byte ${offset + splitter.position}`;
-      throw new AnalysisError('TRACEMARK_CORRUPT_TRACE', `${file.path} is corrupt at ${place}: ${messageOf(error)}.`);
+      throw new AnalysisError(
+        'ERR_TRACEMARK_CORRUPT_TRACE',
+        `${file.path} is corrupt at ${place}: ${messageOf(error)}.`,
+      );
     }
     offset += used;
     pendingBytes = length - used;
@@ -114,7 +117,7 @@ export async function readPackets(
     if (shouldContinue && !(await shouldContinue())) return null;
   }
 
-  if (!head) throw new AnalysisError('TRACEMARK_EMPTY_TRACE', `${file.path} is empty once it is unzipped.`);
+  if (!head) throw new AnalysisError('ERR_TRACEMARK_EMPTY_TRACE', `${file.path} is empty once it is unzipped.`);
   if (splitter.count === 0) throw foreignFileError(file.path, head);
   return pendingBytes > 0 || chunks.isCutOff ? { unreadBytes: pendingBytes } : null;
 }

@@ -33,6 +33,11 @@ export class Slice {
     this.isContinuation = begin.args !== null && argOf(begin.args, 'debug.continued') === 1;
   }
 
+  /** The duration of the range, up to this slice's end. */
+  get callTime(): number {
+    return this.earlierTime + this.duration;
+  }
+
   get end(): number {
     return this.start + this.duration;
   }
@@ -42,6 +47,8 @@ export class Slice {
 export interface Listener {
   begin?(slice: Slice): void;
   end?(slice: Slice): void;
+  /** The last slice of a finished range, some time after its end, once no more parts can follow. */
+  call?(slice: Slice): void;
   mark?(event: TraceEvent, parent: Slice | null): void;
   counter?(event: TraceEvent): void;
   /** An event that carries flow ids. `slice` is the one that it began or ended, unless it is a mark. */
@@ -63,6 +70,8 @@ const maxSplitGap = 10e6;
 export class SliceBuilder {
   start = Infinity;
   end = -Infinity;
+  /** Slices, marks and counter samples. */
+  count = 0;
   /** Whether some track's events went back in time, so that their pairing cannot be trusted. */
   isOutOfOrder = false;
   private readonly states: (TrackState | undefined)[] = [];
@@ -71,6 +80,7 @@ export class SliceBuilder {
   private recentAt = 0;
   private readonly hearBegin: Listener[];
   private readonly hearEnd: Listener[];
+  private readonly hearCall: Listener[];
   private readonly hearCounter: Listener[];
 
   constructor(
@@ -79,6 +89,7 @@ export class SliceBuilder {
   ) {
     this.hearBegin = listeners.filter((listener) => 'begin' in listener);
     this.hearEnd = listeners.filter((listener) => 'end' in listener);
+    this.hearCall = listeners.filter((listener) => 'call' in listener);
     this.hearCounter = listeners.filter((listener) => 'counter' in listener);
   }
 
@@ -86,6 +97,7 @@ export class SliceBuilder {
     const { type, time, track } = event;
     if (time < this.start) this.start = time;
     if (time > this.end) this.end = time;
+    if (type !== eventType.end) this.count++;
     const state = this.states[track.index] ?? this.addTrack(track);
     if (type === eventType.counter) {
       for (const listener of this.hearCounter) listener.counter?.(event);
@@ -115,6 +127,7 @@ export class SliceBuilder {
         this.close(state, state.open, this.end);
       }
     }
+    for (let left = recentCount; left > 0; left--) this.remember(null);
     if (this.start > this.end) this.start = this.end = 0;
   }
 
@@ -161,8 +174,17 @@ export class SliceBuilder {
     slice.duration = Math.max(0, time - slice.start);
     state.open = slice.parent;
     if (slice.parent) slice.parent.childTime += slice.duration;
-    this.recent[(this.recentAt = (this.recentAt + 1) % recentCount)] = slice;
     for (const listener of this.hearEnd) listener.end?.(slice);
+    this.remember(slice);
+  }
+
+  /** Takes the place of the oldest of the recent slices, which has thus proved to be the end of its range. */
+  private remember(slice: Slice | null): void {
+    this.recentAt = (this.recentAt + 1) % recentCount;
+    const oldest = this.recent[this.recentAt];
+    this.recent[this.recentAt] = slice;
+    if (!oldest?.isFinished || (oldest.isContinuation && !oldest.firstPart)) return;
+    for (const listener of this.hearCall) listener.call?.(oldest);
   }
 
   private findEarlierPart(slice: Slice): void {
@@ -173,7 +195,7 @@ export class SliceBuilder {
       if (earlier.end > slice.start || slice.start - earlier.end > maxSplitGap) continue;
       this.recent[at] = null;
       slice.firstPart = earlier.isContinuation ? earlier.firstPart : earlier;
-      slice.earlierTime = earlier.earlierTime + earlier.duration;
+      slice.earlierTime = earlier.callTime;
       return;
     }
   }

@@ -12,6 +12,8 @@ export interface Reading {
   /** The times of the first and the last event. */
   readonly start: number;
   readonly end: number;
+  /** Slices, marks and counter samples. */
+  readonly count: number;
   readonly processes: readonly Process[];
   readonly threads: readonly Thread[];
   readonly hasKernelEvents: boolean;
@@ -50,7 +52,7 @@ export class FileSource implements Source {
         this.order = 'sort';
         return sorted;
       } catch (error) {
-        if (!hasCode(error, 'TRACEMARK_TRACE_TOO_LARGE')) throw error;
+        if (!hasCode(error, 'ERR_TRACEMARK_TRACE_TOO_LARGE')) throw error;
       }
     }
     this.order = 'stream';
@@ -69,7 +71,7 @@ export class FileSource implements Source {
       weight += 1 + (event.args?.length ?? 0) / 2;
       if (weight <= maxEventsInMemory) return;
       const message = `${this.file.path} is too large for the embedded SQL engine, which holds ${formatNumber(maxEventsInMemory)} events.`;
-      throw new AnalysisError('TRACEMARK_TRACE_TOO_LARGE', message);
+      throw new AnalysisError('ERR_TRACEMARK_TRACE_TOO_LARGE', message);
     });
     caveats.cutOff = await readPackets(this.file, decoder.readPacket, { onProgress: this.onProgress });
     const listeners = create(decoder.clocks.origin, caveats);
@@ -82,5 +84,6 @@ export class FileSource implements Source {
 function finish(builder: SliceBuilder, { tracks, hasKernelEvents }: Decoder, caveats: Caveats): Reading {
   builder.finish();
   const { processes, threads } = tracks;
-  return { start: builder.start, end: builder.end, processes, threads, hasKernelEvents, caveats };
+  const { start, end, count } = builder;
+  return { start, end, count, processes, threads, hasKernelEvents, caveats };
 }

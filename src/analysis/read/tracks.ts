@@ -39,7 +39,7 @@ export class Tracks {
     let track = byLow.get(low);
     if (track) return track;
     if (this.count === maxTracks) {
-      throw new AnalysisError('TRACEMARK_TRACE_TOO_LARGE', `The trace has more than ${maxTracks} tracks.`);
+      throw new AnalysisError('ERR_TRACEMARK_TRACE_TOO_LARGE', `The trace has more than ${maxTracks} tracks.`);
     }
     byLow.set(low, (track = new Track(this.count++, joinHalves(high, low))));
     return track;

@@ -10,6 +10,22 @@ export class WireReader extends BufferReader {
 
   /** Exact up to 2^53. Beyond that, use `high` and `low`. */
   varint(): number {
+    // Most integers are one byte, and this much is small enough to be inlined.
+    const byte = this.buf[this.pos] ?? 128;
+    if (byte > 127 || this.pos >= this.len) return this.longVarint();
+    this.pos++;
+    this.high = 0;
+    return (this.low = byte);
+  }
+
+  override uint32(): number {
+    const byte = this.buf[this.pos] ?? 128;
+    if (byte > 127 || this.pos >= this.len) return super.uint32();
+    this.pos++;
+    return byte;
+  }
+
+  private longVarint(): number {
     let low = 0;
     let high = 0;
     for (let shift = 0; shift < 70; shift += 7) {

@@ -40,6 +40,8 @@ export interface ReportData {
   calls: number;
   warnings: string[];
   findings: string[];
+  /** Why some questions went unanswered. */
+  lackingData: string[];
   /** What was left out to keep the page small. */
   omissions: string[];
   labels: Named[];

@@ -28,9 +28,8 @@ export class DurationPlots implements Listener {
     this.byName = new Map(ranges.map((range) => [nameKey(range), { range, series: new Series(pointsPerLine) }]));
   }
 
-  end(slice: Slice): void {
-    if (slice.isFinished)
-      this.seriesOf(slice.label)?.add(slice.firstPart?.start ?? slice.start, slice.earlierTime + slice.duration);
+  call(slice: Slice): void {
+    this.seriesOf(slice.label)?.add((slice.firstPart ?? slice).start, slice.callTime);
   }
 
   plots(origin: number): Plot[] {

@@ -22,6 +22,7 @@ export async function buildReport(trace: OpenTrace): Promise<string> {
   const { reading } = survey;
   const stats = toStats(survey, survey.ranges, undefined);
   const findings = await trace.findings();
+  const lackingData = await trace.lackingData();
   // A range that ran only a few times has little to show over time.
   const repeated = stats.ranges
     .filter(({ count }) => count > 1)
@@ -58,6 +59,7 @@ export async function buildReport(trace: OpenTrace): Promise<string> {
       calls: stats.ranges.reduce((sum, { count }) => sum + count, 0),
       warnings: [...new Set([...stats.warnings, ...trace.warnings])],
       findings: findings.map(({ text }) => text),
+      lackingData,
       omissions,
       labels: labels.list,
       ranges: keep(stats.ranges, maxTableRows, 'range row').map(shortNames),

@@ -28,7 +28,9 @@ const database = new Database(':memory:');
 const reply = (message: Reply) => parentPort?.postMessage(message);
 
 function fail(error: unknown): void {
-  reply({ error: { code: error instanceof AnalysisError ? error.code : 'TRACEMARK_SQL', message: messageOf(error) } });
+  reply({
+    error: { code: error instanceof AnalysisError ? error.code : 'ERR_TRACEMARK_SQL', message: messageOf(error) },
+  });
 }
 
 /** Returns the warnings. */
@@ -36,7 +38,8 @@ async function load({ file, needsWhole }: Setup): Promise<string[]> {
   database.exec(`${tablesSql}; begin`);
   const source = new FileSource(file, (progress) => reply({ progress }));
   const { writer, reading } = await source.playSorted((origin, caveats) => {
-    if (needsWhole && caveats.unread.size > 0) throw new AnalysisError('TRACEMARK_FOREIGN_TRACE', 'Read only in part.');
+    if (needsWhole && caveats.unread.size > 0)
+      throw new AnalysisError('ERR_TRACEMARK_FOREIGN_TRACE', 'Read only in part.');
     return { writer: new TableWriter(database, origin) };
   });
   writer.finish(reading);

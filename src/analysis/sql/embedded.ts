@@ -60,7 +60,7 @@ export class EmbeddedEngine implements Engine {
   }
 
   private die(reason: string): void {
-    this.death ??= new AnalysisError('TRACEMARK_ENGINE_DIED', `The embedded SQL engine stopped: ${reason}.`);
+    this.death ??= new AnalysisError('ERR_TRACEMARK_ENGINE_DIED', `The embedded SQL engine stopped: ${reason}.`);
     this.pending?.reject(this.death);
   }
 }

@@ -55,7 +55,8 @@ export class Engines {
   perfetto(): Promise<Engine> {
     return (this.perfettoEngine = this.revive(this.perfettoEngine, async () => {
       const executable = findTraceProcessor();
-      if (!executable) throw new AnalysisError('TRACEMARK_NO_ENGINE', `Trace processor is missing. ${this.advice}`);
+      if (!executable)
+        throw new AnalysisError('ERR_TRACEMARK_UNAVAILABLE', `Trace processor is missing. ${this.advice}`);
       const { PerfettoEngine } = await import('./perfetto.js');
       return PerfettoEngine.open(executable, this.file, this.options.onProgress);
     }));
@@ -77,18 +78,18 @@ export class Engines {
   private async revive(current: Promise<Engine> | undefined, start: () => Promise<Engine>): Promise<Engine> {
     const engine = await current?.catch(() => undefined);
     if (engine?.isAlive) return engine;
-    if (this.isClosed) throw new AnalysisError('TRACEMARK_TRACE_CLOSED', 'The trace is closed.');
+    if (this.isClosed) throw new AnalysisError('ERR_TRACEMARK_STATE', 'The trace is closed.');
     return start();
   }
 
   private async choose(sql: string, limits: QueryLimits): Promise<Table> {
-    if (splitStatements(sql).length === 0) throw new AnalysisError('TRACEMARK_SQL', 'The SQL holds no statement.');
+    if (splitStatements(sql).length === 0) throw new AnalysisError('ERR_TRACEMARK_SQL', 'The SQL holds no statement.');
     if (!this.usesPerfetto) {
       try {
         return await this.run(await this.embedded(), sql, limits);
       } catch (error) {
-        const cannotLoad = hasCode(error, 'TRACEMARK_FOREIGN_TRACE', 'TRACEMARK_TRACE_TOO_LARGE');
-        if (!cannotLoad && !(hasCode(error, 'TRACEMARK_SQL') && mayBePerfettoSql.test(error.message))) throw error;
+        const cannotLoad = hasCode(error, 'ERR_TRACEMARK_FOREIGN_TRACE', 'ERR_TRACEMARK_TRACE_TOO_LARGE');
+        if (!cannotLoad && !(hasCode(error, 'ERR_TRACEMARK_SQL') && mayBePerfettoSql.test(error.message))) throw error;
         if (!this.canUsePerfetto) throw new AnalysisError(error.code, `${error.message}\n${this.adviceOn(error)}`);
         this.usesPerfetto = cannotLoad;
       }
@@ -101,8 +102,9 @@ export class Engines {
   }
 
   adviceOn({ code }: AnalysisError): string {
-    if (code === 'TRACEMARK_SQL') return `Trace processor has more tables, and all of PerfettoSQL. ${this.advice}`;
-    if (code === 'TRACEMARK_FOREIGN_TRACE') return `Trace processor reads several other trace formats. ${this.advice}`;
+    if (code === 'ERR_TRACEMARK_SQL') return `Trace processor has more tables, and all of PerfettoSQL. ${this.advice}`;
+    if (code === 'ERR_TRACEMARK_FOREIGN_TRACE')
+      return `Trace processor reads several other trace formats. ${this.advice}`;
     return `Trace processor holds more. ${this.advice}`;
   }
 
@@ -126,7 +128,7 @@ export class Engines {
       return table;
     } catch (error) {
       if (!deadline?.aborted) throw error;
-      throw new AnalysisError('TRACEMARK_TIMEOUT', `The query was stopped after ${(milliseconds ?? 0) / 1000} s.`);
+      throw new AnalysisError('ERR_TRACEMARK_TIMEOUT', `The query was stopped after ${(milliseconds ?? 0) / 1000} s.`);
     } finally {
       deadline?.removeEventListener('abort', stop);
     }

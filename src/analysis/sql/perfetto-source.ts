@@ -133,9 +133,13 @@ export class PerfettoSource implements Source {
     const builder = new SliceBuilder(Object.values(listeners), caveats);
     this.events.forEach(builder.add);
     builder.finish();
-    return Promise.resolve({
-      ...listeners,
-      reading: { ...this.facts, start: builder.start, end: builder.end, caveats },
-    });
+    const { start, end, count } = builder;
+    return Promise.resolve({ ...listeners, reading: { ...this.facts, start, end, count, caveats } });
   }
+}
+
+/** Slices, marks and counter samples. */
+export async function countEvents(engine: Engine): Promise<number> {
+  const rows = await rowsOf<[number]>(engine, 'select (select count(*) from slice) + (select count(*) from counter)');
+  return rows[0]?.[0] ?? 0;
 }

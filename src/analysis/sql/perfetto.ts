@@ -57,7 +57,7 @@ export class PerfettoEngine implements Engine {
       for (const batch of queryResult.batches) if (!table.isTruncated) addRows(table, batch, limit);
       return queryResult.batches.some(({ isLast }) => isLast);
     });
-    if (error) throw new AnalysisError('TRACEMARK_SQL', error.trim());
+    if (error) throw new AnalysisError('ERR_TRACEMARK_SQL', error.trim());
     return table;
   }
 
@@ -65,7 +65,7 @@ export class PerfettoEngine implements Engine {
     // Trace processor says nothing about a file that is cut off, and little about one that it cannot read.
     let diagnosis: AnalysisError | undefined;
     const cutOff = await readPackets(file, () => undefined).catch((error: unknown) => {
-      if (!hasCode(error, 'TRACEMARK_FOREIGN_TRACE', 'TRACEMARK_CORRUPT_TRACE')) throw error;
+      if (!hasCode(error, 'ERR_TRACEMARK_FOREIGN_TRACE', 'ERR_TRACEMARK_CORRUPT_TRACE')) throw error;
       diagnosis = error;
     });
     if (cutOff) this.warnings.push(describeCutOff(cutOff));
@@ -78,7 +78,7 @@ export class PerfettoEngine implements Engine {
       );
       if (!error) return;
       const message = `${diagnosis?.message ?? `Cannot read ${file.path}.`} Trace processor says: ${error}`;
-      throw new AnalysisError(diagnosis?.code ?? 'TRACEMARK_CORRUPT_TRACE', message);
+      throw new AnalysisError(diagnosis?.code ?? 'ERR_TRACEMARK_CORRUPT_TRACE', message);
     };
     const chunks = new FileChunks(file, onProgress);
     for await (const traceData of chunks) await send({ request: method.appendData, traceData });
@@ -89,7 +89,7 @@ export class PerfettoEngine implements Engine {
       // Trace processor takes some files, such as any JSON object, for traces with nothing in them.
       const { rows } = await this.query('select 1 from trace_bounds where end_ts > 0');
       if (rows.length === 0) throw diagnosis;
-      if (diagnosis.code === 'TRACEMARK_CORRUPT_TRACE') this.warnings.push(diagnosis.message);
+      if (diagnosis.code === 'ERR_TRACEMARK_CORRUPT_TRACE') this.warnings.push(diagnosis.message);
     }
     const faults = (await this.query(faultsSql)).rows.map(([name, count]) => `${String(name)} (${String(count)})`);
     if (faults.length > 0) this.warnings.push(`Trace processor reports loss or errors: ${faults.join(', ')}.`);

@@ -127,7 +127,7 @@ export class RpcChannel {
   }
 
   private die(reason: string): void {
-    this.death ??= new AnalysisError('TRACEMARK_ENGINE_DIED', `${this.executable} stopped: ${reason.trim()}`);
+    this.death ??= new AnalysisError('ERR_TRACEMARK_ENGINE_DIED', `${this.executable} stopped: ${reason.trim()}`);
     this.child.kill('SIGKILL');
     for (const stream of [this.child.stdin, this.child.stdout, this.child.stderr]) stream.destroy();
     this.pending?.reject(this.death);

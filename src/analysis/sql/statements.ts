@@ -46,6 +46,9 @@ export function assertHarmless(sql: string): void {
       isSelect(statement) || isDefinition ? tokens.find((token) => unsafeFunction.test(token)) : tokens[0];
     if (refused === undefined) continue;
     const allowed = 'Use SELECT, CREATE VIEW, CREATE PERFETTO or INCLUDE PERFETTO MODULE';
-    throw new AnalysisError('TRACEMARK_SQL', `This SQL could change data or write a file ("${refused}"). ${allowed}.`);
+    throw new AnalysisError(
+      'ERR_TRACEMARK_SQL',
+      `This SQL could change data or write a file ("${refused}"). ${allowed}.`,
+    );
   }
 }

@@ -43,10 +43,6 @@ export class RangeTable implements Listener {
 
   constructor(private readonly options: StatsOptions = {}) {}
 
-  get isEmpty(): boolean {
-    return this.rowCount === 0;
-  }
-
   end(slice: Slice): void {
     const { duration } = slice;
     // In the tree, each part of a split range stays where it ran, so that children fit inside their parents.
@@ -60,7 +56,7 @@ export class RangeTable implements Listener {
     row.total += duration;
     row.self += duration - slice.childTime;
     if (!slice.isContinuation) row.calls.add(duration);
-    else if (first) row.calls.raise(slice.earlierTime, slice.earlierTime + duration);
+    else if (first) row.calls.raise(slice.earlierTime, slice.callTime);
   }
 
   rows(): RangeStats[] {

@@ -22,12 +22,7 @@ function csvLines(columns: string[], rows: SqlValue[][]): string[] {
   const cell = (value: SqlValue) => (typeof value === 'string' ? printableLines(value) : plainValue(value));
   // Where the separator is a semicolon or a tab, unquoted text could start a new cell with a formula.
   const options = { escape_formulas: true, quoted_match: /[;\t]/, eof: false };
-  return [
-    stringify(
-      [columns, ...rows].map((row) => row.map(cell)),
-      options,
-    ),
-  ];
+  return [columns, ...rows].map((row) => stringify([row.map(cell)], options));
 }
 
 export function printData(format: 'json' | 'csv', columns: string[], rows: SqlValue[][]): void {

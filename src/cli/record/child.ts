@@ -44,7 +44,7 @@ export async function runChild([command = '', ...args]: string[], env: NodeJS.Pr
     const reason =
       code === 'ENOENT' ? 'there is no such command' : code === 'EACCES' ? 'it is not executable' : message;
     const hint = /\.[cm]?[jt]s$/.test(command) ? ` Try: node ${command}` : '';
-    throw new AnalysisError('TRACEMARK_COMMAND', `Cannot run "${command}": ${reason}.${hint}`);
+    throw new AnalysisError('ERR_TRACEMARK_COMMAND', `Cannot run "${command}": ${reason}.${hint}`);
   } finally {
     for (const signal of forwardedSignals) process.off(signal, forward);
   }

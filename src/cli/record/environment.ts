@@ -11,7 +11,7 @@ function inheritedOptions(): object {
   } catch {
     // The message below says more than the parser's.
   }
-  throw new AnalysisError('TRACEMARK_INVALID_ARGUMENT', `TRACEMARK_OPTIONS is not a JSON object: ${String(text)}`);
+  throw new AnalysisError('ERR_TRACEMARK_ARGUMENT', `TRACEMARK_OPTIONS is not a JSON object: ${String(text)}`);
 }
 
 /** Our own environment, with the switches that say what to record. */

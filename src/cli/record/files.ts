@@ -1,4 +1,5 @@
-import { mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, renameSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { AnalysisError, hasCode, messageOf, systemReason } from '../../analysis/errors.js';
 import { type Input, inspectInput } from '../../analysis/merge/inputs.js';
@@ -16,16 +17,18 @@ export function recordToFiles(output: string, compress: boolean | undefined): Re
   } catch (error) {
     throw unwritable(output, systemReason(error));
   }
+  const discard = () => rm(folder, { recursive: true, force: true });
   return {
     variables: { TRACEMARK_FILE: join(folder.replaceAll('%', '%%'), '%h-%p.pftrace') },
+    discard,
     async finish() {
       try {
         const wasWritten = await joinParts(folder, output, compress);
-        rmSync(folder, { recursive: true, force: true });
+        await discard();
         return wasWritten;
       } catch (error) {
         throw new AnalysisError(
-          'TRACEMARK_COMMAND',
+          'ERR_TRACEMARK_COMMAND',
           `${messageOf(error)}\nEach process's own trace is kept in ${folder}.`,
         );
       }
@@ -39,7 +42,7 @@ async function joinParts(folder: string, output: string, compress: boolean | und
     try {
       inputs.push(await inspectInput(join(folder, name)));
     } catch (error) {
-      if (!hasCode(error, 'TRACEMARK_EMPTY_TRACE', 'TRACEMARK_FOREIGN_TRACE')) throw error;
+      if (!hasCode(error, 'ERR_TRACEMARK_EMPTY_TRACE', 'ERR_TRACEMARK_FOREIGN_TRACE')) throw error;
       warn([`A process ended before it could write its trace (${name}).`]);
     }
   }

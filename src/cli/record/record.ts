@@ -28,6 +28,8 @@ export interface Recorder {
   variables: NodeJS.ProcessEnv;
   /** Resolves to whether there is now a trace at the output. */
   finish(): Promise<boolean>;
+  /** Stops, and leaves the output as it was. */
+  discard(): Promise<void>;
 }
 
 const summaryRows = 25;
@@ -38,7 +40,7 @@ export async function run(command: string[], options: RecordOptions): Promise<vo
   prepareOutput(output);
   const recorder = options.system ? await recordSystem(output, options) : recordToFiles(output, options.compress);
   const ending = await runChild(command, { ...env, ...recorder.variables }).catch(async (error: unknown) => {
-    await recorder.finish();
+    await recorder.discard();
     throw error;
   });
   endLike(ending);

@@ -11,7 +11,7 @@ import { howToGetPerfetto, howToStartDaemons } from '../tools.js';
 import { packageRoot } from '../version.js';
 import type { Recorder, RecordOptions } from './record.js';
 
-const failure = (message: string) => new AnalysisError('TRACEMARK_COMMAND', message);
+const failure = (message: string) => new AnalysisError('ERR_TRACEMARK_COMMAND', message);
 
 async function configFor({ systemConfig, compress, filter, ring }: RecordOptions): Promise<string> {
   const shipped = join(packageRoot, 'configs/kernel-and-app.txtpb');
@@ -62,9 +62,12 @@ export async function recordSystem(output: string, options: RecordOptions): Prom
   const isRunning = await Promise.race([started, exited.then(() => false)]);
   for (const signal of interrupts) process.off(signal, interrupt);
 
-  if (!isRunning) {
+  const discard = async () => {
     await stop();
     rmSync(partial, { force: true });
+  };
+  if (!isRunning) {
+    await discard();
     const hint = /connect/i.test(said) && !said.includes('Connected') ? `\n${howToStartDaemons}` : '';
     throw failure(`perfetto could not start recording. It said:\n${said.trim()}${hint}`);
   }
@@ -72,6 +75,7 @@ export async function recordSystem(output: string, options: RecordOptions): Prom
 
   return {
     variables: { TRACEMARK_SYSTEM: '1' },
+    discard,
     async finish() {
       if ((await stop()) !== 0) throw failure(`perfetto failed, and left ${partial}. It said:\n${said.trim()}`);
       if (await endedEarly)
