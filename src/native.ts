@@ -83,6 +83,7 @@ interface Annotating {
   setThreadName(name: string): void;
   /** Whether no thread has claimed this key before. */
   claimWarning(key: string): boolean;
+  hasHandler(promise: Promise<unknown>): boolean;
   flowId(): number;
   now(): bigint;
 }
@@ -137,6 +138,7 @@ function inert(): Annotating {
     setFilter: nothing,
     setThreadName: nothing,
     claimWarning: () => false,
+    hasHandler: () => false,
     flowId: () => ++flows,
     now: () => process.hrtime.bigint(),
   };

@@ -15,8 +15,15 @@ Napi::Value IdOrStandIn(Napi::Env env, uint32_t id, bool stands_in) {
 
 Napi::Value DeclareCategoryCall(const Napi::CallbackInfo& info) {
   const Category* parent = info[1].IsUndefined() ? nullptr : &CategoryById(ToId(info[1]));
-  const Category& category = DeclareCategory(static_cast<Origin>(ToId(info[0])), parent, ToText(info[2]),
-                                             ToText(info[3]), ToList(info[4], ToText));
+  const auto origin = static_cast<Origin>(ToId(info[0]));
+  const std::string name = ToText(info[2]);
+  const std::vector<std::string> tags = ToList(info[4], ToText);
+  const Category& category = DeclareCategory(origin, parent, name, ToText(info[3]));
+  if (!IsOverflow(category) && LacksAnyOf(category, tags)) {
+    // A tag may turn the category off, and what is queued was annotated before that.
+    if (ListenersOf(category.id) & kQueueListens) Recorder().Drain();
+    DeclareCategory(origin, parent, name, {}, tags);
+  }
   return IdOrStandIn(info.Env(), category.id, IsOverflow(category));
 }
 

@@ -124,11 +124,6 @@ Napi::Value IsRecording(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(), active);
 }
 
-void RestoreSignalHooks(const Napi::CallbackInfo&) {
-  const Recorder recorder;
-  SignalHooks::Restore();
-}
-
 }  // namespace
 
 SessionsStatus StatusOfSessions() {
@@ -161,7 +156,7 @@ void ExportSessions(Napi::Object exports) {
   Export(exports, "flushSession", FlushSession);
   Export(exports, "snapshotSession", SnapshotSession);
   Export(exports, "isRecording", IsRecording);
-  Export(exports, "restoreSignalHooks", RestoreSignalHooks);
+  Export(exports, "restoreSignalHooks", [](const Napi::CallbackInfo&) { SignalHooks::Restore(); });
 }
 
 }  // namespace tracemark::binding

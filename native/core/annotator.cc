@@ -45,7 +45,7 @@ Annotator::~Annotator() {
 }
 
 Problem Annotator::Push(const Event& event, const Owner& owner, bool undecided) {
-  if (top_ == stack_end_ && !GrowStack()) return Problem::kTooDeep;
+  if (top_ >= stack_end_ && !MakeRoomInStack()) return Problem::kTooDeep;
   Nested& range = *top_++;
   range.owner = owner;
   range.state = {kNoSlot, 0, false};
@@ -60,6 +60,7 @@ Problem Annotator::Push(const Event& event, const Owner& owner, bool undecided) 
   if (Admit(event.site, listeners, WordsOf(kind, details))) {
     range.state = {kNoSlot, kQueueListens, undecided};
     range.begin = queue_.BookmarkNext();
+    range.ends_before = ends_;
     Write(Ticks(), kind, event.site.id, details);
   }
   ForEachTool(listeners, [&](Tool& tool, int index) { range.state.listeners |= tool.Push(event) ? 1 << index : 0; });
@@ -116,7 +117,7 @@ Problem Annotator::Start(const Event& event, uint32_t& slot) {
   const uint8_t listeners = ListenersOf(event.site.category);
   const bool queued = Admit(event.site, listeners, WordsOf(Kind::kStart, event.details));
   const uint64_t ticks = Ticks();
-  slot = OpenSlot(event, listeners);
+  slot = OpenSlot(event, listeners, ends_);
   if (queued) {
     slots_[slot].listeners |= kQueueListens;
     Write(ticks, Kind::kStart, event.site.id, event.details, slot);
@@ -131,6 +132,7 @@ void Annotator::End(uint32_t slot, const Details* details) {
   if (range.listeners & kQueueListens) WriteClosing(Ticks(), Kind::kEnd, slot, details);
   range.site = nullptr;
   range.listeners = 0;
+  range.freed_at = ++ends_;
   free_slots_.push_back(slot);
 }
 
@@ -202,13 +204,16 @@ void Annotator::WriteClosing(uint64_t ticks, Kind kind, uint32_t slot, const Det
   if (queue_.HasRoom(words) || queue_.MakeRoom(words, EventQueue::WhenFull::kGrow)) Write(ticks, kind, slot, details);
 }
 
-bool Annotator::GrowStack() {
+bool Annotator::MakeRoomInStack() {
   constexpr size_t kFirstSize = 16;
-  const size_t depth = stack_.size();
-  if (depth == kMaxDepth) return false;
-  stack_.resize(std::clamp<size_t>(2 * depth, kFirstSize, kMaxDepth));
-  top_ = stack_.data() + depth;
-  stack_end_ = stack_.data() + stack_.size();
+  const size_t count = top_ - stack_.data();
+  const auto is_nested = [](const Nested& range) { return range.state.slot == kNoSlot; };
+  if (count == kMaxPushesOpen || (count >= kMaxDepth && std::count_if(stack_.data(), top_, is_nested) >= kMaxDepth)) {
+    return false;
+  }
+  if (count == stack_.size()) stack_.resize(std::max(2 * count, kFirstSize));
+  top_ = stack_.data() + count;
+  stack_end_ = stack_.data() + std::min<size_t>(stack_.size(), kMaxDepth);
   return true;
 }
 
@@ -233,10 +238,12 @@ Problem Annotator::DetachInside(Nested& outer, uint64_t ticks) {
 void Annotator::Detach(Nested& range, uint64_t ticks, bool from_its_begin) {
   const uint8_t listeners = range.state.listeners;
   PopInTools(listeners, *range.site);
-  const uint32_t slot = OpenSlot(EventOf(range), listeners);
+  // Where the begin is rewritten, the encoder takes the slot from then on, so no other range may have had it since.
+  const bool rewrites = from_its_begin && range.state.undecided;
+  const uint32_t slot = OpenSlot(EventOf(range), listeners, rewrites ? range.ends_before : ends_);
   slots_[slot].listeners |= listeners & kQueueListens;
-  const bool decided = DecideBegin(range, from_its_begin ? Kind::kStart : Kind::kPushDecided, slot);
-  if ((listeners & kQueueListens) && !(decided && from_its_begin)) WriteClosing(ticks, Kind::kDetach, slot, nullptr);
+  const bool decided = DecideBegin(range, rewrites ? Kind::kStart : Kind::kPushDecided, slot);
+  if ((listeners & kQueueListens) && !(decided && rewrites)) WriteClosing(ticks, Kind::kDetach, slot, nullptr);
   range.state = {slot, 0, false};
 }
 
@@ -257,13 +264,13 @@ void Annotator::Remove(Nested& range) {
   --top_;
 }
 
-uint32_t Annotator::OpenSlot(const Event& event, uint8_t tools) {
-  if (free_slots_.empty()) {
-    free_slots_.push_back(slots_.size());
+uint32_t Annotator::OpenSlot(const Event& event, uint8_t tools, uint64_t ends_before) {
+  if (free_slots_.empty() || slots_[free_slots_.front()].freed_at > ends_before) {
+    free_slots_.push_front(slots_.size());
     slots_.emplace_back();
   }
-  const uint32_t slot = free_slots_.back();
-  free_slots_.pop_back();
+  const uint32_t slot = free_slots_.front();
+  free_slots_.pop_front();
   Overlapping& range = slots_[slot];
   Remember(event, range);
   ForEachTool(tools, [&](Tool& tool, int index) {

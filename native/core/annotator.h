@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <cstring>
+#include <deque>
 #include <memory>
 #include <string>
 #include <vector>
@@ -42,7 +43,7 @@ class alignas(kCacheLines) Annotator {
 
   bool TryPush(const Site& site, const Owner& owner, const double* payload) {
     const uint16_t words = kRecordWords + (payload ? 1 : 0);
-    if (!OnlyQueueListens(site) || top_ == stack_end_ || !queue_.HasRoom(words)) return false;
+    if (!OnlyQueueListens(site) || top_ >= stack_end_ || !queue_.HasRoom(words)) return false;
     Nested& range = *top_++;
     range.owner = owner;
     range.site = &site;
@@ -106,6 +107,7 @@ class alignas(kCacheLines) Annotator {
     State state;
     // Only where the state is undecided.
     EventQueue::Bookmark begin;
+    uint64_t ends_before;
     // Only where the site is anonymous.
     std::string name;
   };
@@ -114,6 +116,8 @@ class alignas(kCacheLines) Annotator {
     const Site* site;
     uint8_t listeners;
     uint64_t tool_ids[kMaxTools];
+    // `ends_` when the slot was freed.
+    uint64_t freed_at;
     std::string name;
   };
 
@@ -135,13 +139,14 @@ class alignas(kCacheLines) Annotator {
   void Write(uint64_t ticks, Record::Kind kind, uint32_t id, const Details* details, uint32_t slot = kNoSlot);
   void WriteClosing(uint64_t ticks, Record::Kind kind, uint32_t slot, const Details* details);
 
-  bool GrowStack();
+  bool MakeRoomInStack();
   Nested* FindInnermost(uint64_t owner);
   Problem DetachInside(Nested& outer, uint64_t ticks);
   void Detach(Nested& range, uint64_t ticks, bool from_its_begin);
   bool DecideBegin(Nested& range, Record::Kind decision, uint32_t slot);
   void Remove(Nested& range);
-  uint32_t OpenSlot(const Event& event, uint8_t tools);
+  // With a slot that has been free since there were `ends_before` ends.
+  uint32_t OpenSlot(const Event& event, uint8_t tools, uint64_t ends_before);
   bool HasFreeSlot() const { return slots_.size() - free_slots_.size() < kMaxOverlapping; }
 
   std::shared_ptr<ThreadLog> log_;
@@ -149,9 +154,12 @@ class alignas(kCacheLines) Annotator {
   // Entries past `top_` are spares.
   std::vector<Nested> stack_;
   Nested* top_ = nullptr;
+  // Up to here a push needs no check.
   Nested* stack_end_ = nullptr;
   std::vector<Overlapping> slots_;
-  std::vector<uint32_t> free_slots_;
+  // In the order in which they were freed.
+  std::deque<uint32_t> free_slots_;
+  uint64_t ends_ = 0;
 };
 
 }  // namespace tracemark

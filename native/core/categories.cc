@@ -91,7 +91,7 @@ Category& FindOrAdd(Registry& registry, Origin origin, const Category* parent, s
 std::vector<std::string> Category::Tags() const {
   std::vector<std::string> tags = parent ? parent->Tags() : std::vector<std::string>();
   for (const std::string& tag : own_tags) {
-    if (std::find(tags.begin(), tags.end(), tag) == tags.end()) tags.push_back(tag);
+    if (!Contains(tags, tag)) tags.push_back(tag);
   }
   return tags;
 }
@@ -111,7 +111,7 @@ const Category& DeclareCategory(Origin origin, const Category* parent, std::stri
   auto& own = category.own_tags;
   const size_t known_tags = own.size();
   for (const std::string& tag : tags) {
-    if (own.size() == kMaxTags || std::find(own.begin(), own.end(), tag) != own.end()) continue;
+    if (own.size() == kMaxTags || Contains(own, tag)) continue;
     own.push_back(tag);
     registry.bytes += tag.size();
   }
@@ -121,6 +121,12 @@ const Category& DeclareCategory(Origin origin, const Category* parent, std::stri
     ++version;
   }
   return category;
+}
+
+bool LacksAnyOf(const Category& category, const std::vector<std::string>& tags) {
+  const std::lock_guard lock(Forever<Registry>().mutex);
+  const auto& own = category.own_tags;
+  return std::any_of(tags.begin(), tags.end(), [&](auto& tag) { return !Contains(own, tag); });
 }
 
 bool IsOverflow(const Category& category) { return category.name == kOverflowName; }

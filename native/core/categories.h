@@ -34,6 +34,7 @@ struct Category {
 // Past the limit this gives the one category that takes all the rest, for which IsOverflow holds.
 const Category& DeclareCategory(Origin origin, const Category* parent, std::string_view name,
                                 std::string_view description = {}, const std::vector<std::string>& tags = {});
+bool LacksAnyOf(const Category& category, const std::vector<std::string>& tags);
 bool IsOverflow(const Category& category);
 const Category& CategoryById(uint32_t id);
 void VisitCategories(const std::function<void(const Category&)>& visit);

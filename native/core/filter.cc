@@ -1,6 +1,5 @@
 #include "core/filter.h"
 
-#include <algorithm>
 #include <cstdint>
 
 #include "core/text.h"
@@ -11,10 +10,6 @@ namespace {
 constexpr size_t kNoMatch = 0;
 constexpr size_t kTagMatch = SIZE_MAX - 1;
 constexpr size_t kExactMatch = SIZE_MAX;
-
-bool Contains(const std::vector<std::string>& list, std::string_view text) {
-  return std::find(list.begin(), list.end(), text) != list.end();
-}
 
 // The nearest of the category and its ancestors that is off by default.
 const Category* GateOf(const Category* category) {

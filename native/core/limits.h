@@ -24,6 +24,8 @@ constexpr uint32_t kMaxSites = 3 * kMaxSitesOfAKind + kMaxCategories;
 
 // Trace processor handles 512 levels, and a mark inside the deepest range takes one.
 constexpr uint32_t kMaxDepth = 511;
+// With those that go on as overlapping ranges, and still await their pops.
+constexpr uint32_t kMaxPushesOpen = 8192;
 constexpr uint32_t kMaxOverlapping = 262144;
 
 constexpr size_t kMaxNameLength = 8192;

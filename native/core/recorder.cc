@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "core/forever.h"
+#include "core/signal_hooks.h"
 #include "core/status.h"
 #include "core/wakeup.h"
 
@@ -17,10 +18,7 @@ namespace {
 constexpr uint64_t kTickNanos = 20 * kNanosPerMilli;
 // How long a function may take to return its promise and still show as one piece.
 constexpr uint64_t kHoldNanos = 30 * kNanosPerMilli;
-// Holding a longer backlog would soon stall the thread.
-constexpr uint64_t kMostBlocksHeld = 1;
 constexpr uint64_t kHoldNothing = UINT64_MAX;
-constexpr uint64_t kLongestSalvage = 5 * kNanosPerSecond;
 constexpr uint64_t kPollStep = 50 * kNanosPerMicro;
 
 // A child that was forked without exec has our memory but not our thread, and must leave our files alone.
@@ -92,10 +90,12 @@ void Recorder::Remove(const Task& task) {
 void Recorder::Drain() { DrainThreads(kHoldNothing); }
 
 void Recorder::DrainThreads(uint64_t hold_after_nanos) {
+  // Holding a longer backlog would soon stall the thread.
+  const uint64_t most_blocks_held = QueueBytes() >= kMebibyte ? 1 : 0;
   for (const auto& thread : ThreadLogs()) {
     const bool exited = thread->exited;
     thread->queue.Drain([&](Record* begin, Record* end, uint64_t backlog) {
-      const uint64_t hold = exited || backlog > kMostBlocksHeld ? kHoldNothing : hold_after_nanos;
+      const uint64_t hold = exited || backlog > most_blocks_held ? kHoldNothing : hold_after_nanos;
       // Only the first recording can stop short: it decides each record that it passes.
       ForEachTask([&](Task& task) { end = task.Consume(*thread, begin, end, hold); });
       return end;
@@ -124,6 +124,7 @@ void Recorder::Run() {
       if (Now() >= next_tick) {
         next_tick = Now() + kTickNanos;
         recorder.clock().TakeReading();
+        SignalHooks::Restore();
         recorder.ForEachTask([](Task& task) { task.Tick(); });
       }
       recorder.ForEachTask([&](const Task& task) {
@@ -136,16 +137,25 @@ void Recorder::Run() {
   }
 }
 
-void Recorder::SalvageFromSignal() {
+void Recorder::AskForSalvage() {
   if (recording_pid != getpid()) return;
-  const uint32_t ticket = ++salvages_asked;
+  ++salvages_asked;
   WakeRecorder();
-  const uint64_t deadline = Now() + kLongestSalvage;
-  while (static_cast<int32_t>(salvages_done - ticket) < 0 && Now() < deadline) Nap(kPollStep);
+}
+
+bool Recorder::AwaitSalvage(uint64_t patience_nanos) {
+  const uint32_t asked = salvages_asked;
+  const uint64_t deadline = Now() + patience_nanos;
+  while (recording_pid == getpid() && static_cast<int32_t>(salvages_done - asked) < 0) {
+    if (Now() > deadline) return false;
+    Nap(kPollStep);
+  }
+  return true;
 }
 
 void Recorder::FinishAtExit() {
   if (recording_pid != getpid()) return;
+  SignalHooks::AwaitSignalUnderWay();
   Recorder recorder;
   recorder.Drain();
   recorder.ForEachTask([](Task& task) { task.Finish(); });

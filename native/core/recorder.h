@@ -56,8 +56,9 @@ class Recorder {
 
   TickHistory& clock();
 
-  // Drains and salvages on the recorder's thread, and waits a bounded time for that. Safe in a signal handler.
-  static void SalvageFromSignal();
+  // Has the recorder's thread drain and salvage, and waits for that. Both are safe in a signal handler.
+  static void AskForSalvage();
+  static bool AwaitSalvage(uint64_t patience_nanos);
 
   // The lock that the running Task call is made under.
   static Recorder& Held();

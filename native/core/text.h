@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace tracemark {
 
@@ -9,6 +11,10 @@ inline bool StartsWith(std::string_view text, std::string_view start) { return t
 
 inline bool EndsWith(std::string_view text, std::string_view end) {
   return text.size() >= end.size() && text.substr(text.size() - end.size()) == end;
+}
+
+inline bool Contains(const std::vector<std::string>& list, std::string_view text) {
+  return std::find(list.begin(), list.end(), text) != list.end();
 }
 
 // Cuts UTF-8 to at most `max_bytes`, the ellipsis included, and between characters.

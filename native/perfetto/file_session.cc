@@ -1,8 +1,7 @@
 #include "perfetto/file_session.h"
 
-#include <algorithm>
-
 #include "core/forever.h"
+#include "core/text.h"
 
 namespace tracemark::perfetto {
 namespace {
@@ -28,8 +27,7 @@ FileSession::FileSession(SessionOptions options, size_t queue_bytes)
 }
 
 void FileSession::OnSourceAdded(const DataSource& source) {
-  const auto& wanted = options_.data_sources;
-  if (std::find(wanted.begin(), wanted.end(), source.name) == wanted.end()) return;
+  if (!Contains(options_.data_sources, source.name)) return;
   // A DataSourceConfig, as traced would send.
   constexpr uint32_t kNameField = 1;
   ProtoWriter config;

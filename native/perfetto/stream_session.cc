@@ -10,6 +10,12 @@ namespace {
 constexpr size_t kWriteBytes = 128 * kKibibyte;
 constexpr size_t kFewestWritesPerFile = 16;
 
+// Compressing is slow enough that a full default queue would be more than SIGKILL may lose.
+size_t QueueBytesFor(const SessionOptions& options) {
+  if (options.buffer_bytes) return options.buffer_bytes;
+  return options.compress && options.waits ? 2 * kMebibyte : kDefaultQueueBytes;
+}
+
 // run.pftrace, 2 -> run.0002.pftrace
 std::string Numbered(std::string path, size_t number) {
   char infix[24];
@@ -21,8 +27,7 @@ std::string Numbered(std::string path, size_t number) {
 
 }  // namespace
 
-StreamSession::StreamSession(const SessionOptions& options)
-    : FileSession(options, options.buffer_bytes ? options.buffer_bytes : kDefaultQueueBytes) {
+StreamSession::StreamSession(const SessionOptions& options) : FileSession(options, QueueBytesFor(options)) {
   const size_t limit = options.max_file_bytes;
   cut_bytes_ = limit ? std::min(kWriteBytes, limit / kFewestWritesPerFile) : kWriteBytes;
 }
@@ -53,8 +58,10 @@ void StreamSession::WriteStream() {
 }
 
 void StreamSession::RollOverIfFull() {
+  // Where the open ranges alone would fill a file, it grows larger, or else they would fill the disk.
+  const size_t limit = std::max(options_.max_file_bytes, 4 * opening_bytes_);
   // This leaves room for one more write, and for the ends of the open ranges.
-  if (!options_.max_file_bytes || file_->size() + 3 * cut_bytes_ <= options_.max_file_bytes) return;
+  if (!options_.max_file_bytes || file_->size() + 3 * cut_bytes_ + opening_bytes_ <= limit) return;
   ForEachThread([](ThreadEncoder& thread) { thread.SuspendOpenRanges(); });
   WriteStream();
   const std::string next = Numbered(options_.file, result_.files.size() + 1);
@@ -63,6 +70,7 @@ void StreamSession::RollOverIfFull() {
   ++stream_.epoch;
   ForEachThread([](ThreadEncoder& thread) { thread.ResumeOpenRanges(); });
   WriteStream();
+  opening_bytes_ = file_->size();
 }
 
 }  // namespace tracemark::perfetto

@@ -16,6 +16,9 @@ class StreamSession final : public FileSession {
   void Save() override;
   void WriteStream();
   void RollOverIfFull();
+
+  // Of the header, and of the ranges that this file took over from the last.
+  size_t opening_bytes_ = 0;
 };
 
 }  // namespace tracemark::perfetto

@@ -5,7 +5,7 @@ import { warnOnce } from '../warnings.js';
 import { SharedCounter } from './counter.js';
 import { decorator, runInRange, wrapInRange } from './functions.js';
 import * as mailbox from './mailbox.js';
-import { cleanName, requireName, SiteTable } from './names.js';
+import { cleanName, requireName, SiteTable, standalone } from './names.js';
 import { readOptions } from './options.js';
 import { Prepared } from './prepared-range.js';
 import { Nest, openOverlapping, openScope, postWithOptions, unheardHandle } from './ranges.js';
@@ -126,8 +126,10 @@ class Category implements Annotator {
   }
 
   private siteOf(name: string): number {
-    const site = this.sitesByName.get(name) ?? this.names.intern(name);
-    if (site >= 0 && this.sitesByName.size < maxCachedNames) this.sitesByName.set(name, site);
+    const known = this.sitesByName.get(name);
+    if (known !== undefined) return known;
+    const site = this.names.intern(name);
+    if (site >= 0 && this.sitesByName.size < maxCachedNames) this.sitesByName.set(standalone(name), site);
     return site;
   }
 }
@@ -162,7 +164,7 @@ export class Categories {
     if (id < 0 || categoryCount === maxCategories) return this.overflowCategory(id < 0 ? ~id : id);
     categoryCount++;
     const made = new Category(id, new Categories(this.origin, id));
-    this.byName.set(name, made);
+    this.byName.set(standalone(name), made);
     return made;
   }
 

@@ -25,6 +25,10 @@ export function fitsInt64(value: bigint): boolean {
   return BigInt.asIntN(64, value) === value;
 }
 
+function isList(value: object): value is Iterable<unknown> {
+  return Array.isArray(value) || types.isTypedArray(value) || types.isSet(value);
+}
+
 class ArgsEncoder {
   private readonly bytes = Buffer.allocUnsafeSlow(maxArgsBytes);
   private size = 0;
@@ -35,9 +39,10 @@ class ArgsEncoder {
     this.size = 0;
     this.cut = false;
     if (payloadText !== undefined) this.member(Tag.Annotation, 'payload', () => payloadText);
-    this.ancestors.push(args);
+    const named = isList(args) ? { items: args } : args;
+    this.ancestors.push(named);
     try {
-      this.entries(Tag.Annotation, args);
+      this.entries(Tag.Annotation, named);
     } finally {
       this.ancestors.pop();
     }
@@ -105,16 +110,15 @@ class ArgsEncoder {
 
   private container(value: object): void {
     const start = this.size;
-    const isList = Array.isArray(value) || types.isTypedArray(value) || types.isSet(value);
     this.ancestors.push(value);
     try {
-      if (!isList) this.entries(Tag.DictEntry, value);
+      if (!isList(value)) this.entries(Tag.DictEntry, value);
       else for (const item of value) if (!this.member(Tag.ArrayValue, undefined, () => item)) break;
     } finally {
       this.ancestors.pop();
     }
     // Trace processor shows nothing for an empty one.
-    if (this.size === start) this.rawText(Tag.String, this.cut ? '…' : isList ? '[]' : '{}');
+    if (this.size === start) this.rawText(Tag.String, this.cut ? '…' : isList(value) ? '[]' : '{}');
   }
 
   private boolean(value: boolean): void {

@@ -1,6 +1,6 @@
 // Ranges around functions.
 import { types } from 'node:util';
-import { Problem } from '../native.js';
+import { native, Problem } from '../native.js';
 import type { RangeHandle, TracedDecorator } from '../types.js';
 import { Call, isHeard, newOwner, postOwner, send } from './mailbox.js';
 import { warnOfMismatch } from './options.js';
@@ -8,26 +8,45 @@ import { openedRange, openOverlapping, popOwned, report } from './ranges.js';
 
 const AsyncFunction = (async () => {}).constructor;
 
-// Other thenables, such as query builders, start their work when `then` is called, so they are left alone.
-const isPromise = (value: unknown): value is Promise<unknown> => typeof value === 'object' && types.isPromise(value);
+/** Other thenables, such as query builders, start their work when `then` is called, so they are left alone. */
+function isPromise(value: unknown): value is Promise<unknown> {
+  if (typeof value !== 'object' || !types.isPromise(value)) return false;
+  try {
+    // A promise from another realm has another built-in `then`.
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- only compared
+    const { then } = value;
+    return then === Promise.prototype.then || Function.prototype.toString.call(then).includes('[native code]');
+  } catch {
+    return false;
+  }
+}
 
+/**
+ * Watching a promise counts as handling it. So where nobody has handled it yet, the caller gets a new one, whose
+ * rejection Node still reports; but not where that would lack what this one carries, such as a cancel method.
+ */
 function untilSettled(promise: Promise<unknown>, range: RangeHandle): Promise<unknown> {
-  // Watching a promise counts as handling it, so the caller gets a new one, whose rejection Node still reports.
-  const watcher = Promise.prototype.then.call(
-    promise,
-    (value: unknown) => {
-      range.end();
-      return value;
-    },
-    (error: unknown) => {
-      range.end();
-      throw error;
-    },
-  );
-  if (Object.keys(promise).length === 0 && promise.constructor.name === 'Promise') return watcher;
-  // A new one would lack what this one carries, such as a child process or a cancel method.
-  watcher.catch(() => undefined);
-  return promise;
+  const end = (): void => range.end();
+  try {
+    if (native.hasHandler(promise) || Object.keys(promise).length > 0 || promise.constructor.name !== 'Promise') {
+      void promise.then(end, end);
+      return promise;
+    }
+    return promise.then(
+      (value) => {
+        end();
+        return value;
+      },
+      (error: unknown) => {
+        end();
+        throw error;
+      },
+    );
+  } catch {
+    // `then` runs a subclass's constructor, which may not expect that.
+    end();
+    return promise;
+  }
 }
 
 function callOverlapping(fn: () => unknown, self: unknown, args: unknown[]): unknown {

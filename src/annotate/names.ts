@@ -24,6 +24,11 @@ export function cleanName(name: unknown): string {
   return withoutNul(shortened(text, maxNameLength));
 }
 
+/** For names that are kept. A slice of a long string keeps all of it alive, whereas a property name is a copy. */
+export function standalone(name: string): string {
+  return Object.keys({ [name]: 0 })[0] as string;
+}
+
 /** For set-up calls, which throw. */
 export function requireName(call: string, name: unknown): string {
   return typeof name === 'string' ? cleanName(name) : refuse(`The name given to ${call}`, 'a string', name);

@@ -70,6 +70,16 @@ test('the same name gives the same annotator, which is enabled only while someon
   expect(result).toEqual([true, true, false, true, true, false, false]);
 });
 
+test('a tag that comes late turns off what follows it, and nothing before', async () => {
+  const { result } = await runProgram(({ domain, TracingSession }) => {
+    const session = new TracingSession('run.pftrace').start();
+    domain('sim').mark('before');
+    domain('sim', { tags: ['slow'] }).mark('after');
+    return session.stop().events;
+  });
+  expect(result).toBe(1);
+});
+
 test('a wrong TRACEMARK_FILTER is one warning, and filters nothing', async () => {
   const { result, warnings } = await recordProgram(({ domain }) => domain('sim').enabled, {
     env: { TRACEMARK_FILTER: 'net,*x' },

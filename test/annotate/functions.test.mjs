@@ -37,6 +37,30 @@ describe.each([{ TRACEMARK_FILE: 'run.pftrace' }, {}, { TRACEMARK: '0' }])('wrap
     expect(result).toEqual([true, true, false]);
   });
 
+  test('put up with subclasses of Promise, and make no handled rejection an unhandled one', async () => {
+    const { result } = await runProgram(
+      async ({ domain, sleep }) => {
+        class Picky extends Promise {
+          constructor() {
+            super((resolve) => resolve());
+          }
+        }
+        class Lazy extends Picky {
+          then() {
+            throw new Error('started');
+          }
+        }
+        const handled = Promise.reject(new Error('planted'));
+        handled.catch(() => {});
+        const same = [new Picky(), new Lazy(), handled].map((value) => domain('sim').run('r', () => value) === value);
+        await sleep(10);
+        return same;
+      },
+      { env },
+    );
+    expect(result).toEqual([true, true, true]);
+  });
+
   test('hide no unhandled rejection', async () => {
     const body = ({ domain }) => void domain('sim').run('r', () => Promise.reject(new Error('planted')));
     const { code, stderr } = await startProgram(body, { env }).finished;

@@ -67,6 +67,34 @@ describe.skipIf(lacks('traceProcessor'))('ranges', () => {
     expect(warnings).toEqual([]);
   });
 
+  test('a function that ends other ranges before it returns its promise keeps its own', async () => {
+    const { file } = await recordProgram(async ({ domain, sleep }) => {
+      const sim = domain('sim');
+      await sim.run('outer', () => (sim.start('inner').end(), sleep(50)));
+      const queued = sim.start('queued');
+      await sim.run('handler', () => (queued.end(), sleep(50)));
+    });
+    const { slices } = await eventsOf(file);
+    const endOf = (name) => slices.findLast((slice) => slice.name === name && slice.dur >= 0);
+    const [outer, inner, queued, handler] = ['outer', 'inner', 'queued', 'handler']
+      .map(endOf)
+      .map(({ ts, dur }) => ts + dur);
+    expect([outer - inner > 45 * millis, handler - queued > 45 * millis, slices.some(({ dur }) => dur < 0)]).toEqual([
+      true,
+      true,
+      false,
+    ]);
+  });
+
+  test('pushes that exceptions leave open do not use up the depth', async () => {
+    const { file } = await recordProgram(({ domain }) => {
+      const sim = domain('sim');
+      for (let i = 0; i < 600; i++) sim.run('attempt', () => sim.push('left open'));
+      sim.run('outer', () => sim.run('inner', () => {}));
+    });
+    expect((await eventsOf(file)).slices.at(-1)).toMatchObject({ name: 'inner', parent: 'outer' });
+  });
+
   test('a function that takes long to return its promise shows in two parts that meet', async () => {
     const { file } = await recordProgram(async ({ domain, sleep, spin }) => {
       await domain('sim').run('slow', () => (spin(300), sleep(20)));

@@ -112,9 +112,11 @@ describe.skipIf(lacks('traceProcessor'))('values', () => {
       for (let level = 0; level < 10_000; level++) deep = [deep, deep];
       domain('sim').mark('text', { args: { first: 1, text: '衝'.repeat(1e6), last: 2 } });
       domain('sim').mark('list', { args: { list: new Array(2 ** 31) } });
+      domain('sim').mark('bytes', { args: Buffer.alloc(1e8, 7) });
       domain('sim').mark('deep', { args: { deep } });
     });
-    const { text, list, deep } = await argsOf(file);
+    const { text, list, deep, bytes } = await argsOf(file);
+    expect([bytes['items[0]'], bytes.truncated]).toEqual([7, true]);
     expect(text).toEqual({ first: 1, text: expect.stringMatching(/^衝{21000,}…$/), truncated: true });
     expect([list.truncated, deep.truncated, deep[`deep${'[0]'.repeat(32)}`]]).toEqual([true, true, '[Too deep]']);
     expect(warnings.map(({ code }) => code)).toEqual(['TRACEMARK_LIMIT']);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { compile, shared } from '../support/compile.mjs';
 import { recordProgram, runProgram, startProgram } from '../support/program.mjs';
+import { packetsOf } from '../support/protobuf.mjs';
 import { eventsOf } from '../support/slices.mjs';
 import { lacks } from '../support/tools.mjs';
 import { queryClean } from '../support/trace-processor.mjs';
@@ -74,6 +75,28 @@ describe.skipIf(lacks('traceProcessor'))('endings', () => {
     const [plain, recorded] = await Promise.all([run({ TRACEMARK: '0' }), run({})]);
     expect([recorded.outcome, plain.outcome.stdout]).toEqual([plain.outcome, 'busy\nhandled\n']);
     expect((await eventsOf(recorded.file)).names).toEqual(['in handler']);
+  });
+
+  test('a signal that stops a thread inside malloc still saves the ring', async () => {
+    const body = ({ domain, say }) => {
+      domain('sim').mark('last');
+      for (say('busy'); ;) Buffer.allocUnsafeSlow(5000);
+    };
+    const env = { ...inRing, TRACEMARK_OPTIONS: '{"mode":"ring","compress":true}', MALLOC_ARENA_MAX: '1' };
+    for (let round = 0; round < 8; round++) {
+      const { outcome, file } = await runUntilEnd(body, undefined, env, 'SIGTERM');
+      expect([outcome.killedBy, packetsOf(file).some(({ compressed }) => compressed)]).toEqual(['SIGTERM', true]);
+    }
+  });
+
+  test('SIGINT is hooked again after a script with breakOnSigint', async () => {
+    const body = async ({ domain, require, say, sleep }) => {
+      require('node:vm').runInThisContext('1', { breakOnSigint: true });
+      domain('sim').mark('last');
+      await sleep(500);
+      for (say('busy'); ;);
+    };
+    expect((await eventsOf((await runUntilEnd(body, undefined, inRing, 'SIGINT')).file)).names).toEqual(['last']);
   });
 
   test.each([false, true])('SIGKILL leaves a file that opens with no repair, compress: %s', async (compress) => {
@@ -178,6 +201,19 @@ test('out-of-bounds accesses in WebAssembly still throw', async () => {
     });
   });
   expect(result).toEqual(Array(2).fill('memory access out of bounds'));
+});
+
+test('a signal that the program listens to saves no ring', async () => {
+  const { result } = await runProgram(async ({ domain, once, require, TracingSession }) => {
+    const [signalled, alive] = [once(process, 'SIGUSR2'), setInterval(() => {}, 1000)];
+    process.on('SIGUSR2', () => clearInterval(alive));
+    new TracingSession({ file: 'run', mode: 'ring' }).start();
+    domain('sim').mark('in the ring');
+    process.kill(process.pid, 'SIGUSR2');
+    await signalled;
+    return require('node:fs').readFileSync('run').includes('in the ring');
+  });
+  expect(result).toBe(false);
 });
 
 test('signalHooks: false leaves every signal alone', async () => {

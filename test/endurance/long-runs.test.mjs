@@ -103,6 +103,16 @@ describe.skipIf(lacks('traceProcessor'))('long runs', () => {
     }
   });
 
+  test('open ranges that alone fill a file do not make one file after another', async () => {
+    const { result } = await runProgram(async ({ domain, sleep, TracingSession }) => {
+      const session = new TracingSession({ file: 'run.pftrace', maxFileSizeMb: 0.1 }).start();
+      for (let i = 0; i < 3000; i++) domain('sim').start('open');
+      for (let i = 0; i < 20; i++) await sleep(25, domain('sim').mark('mark'));
+      return session.stop();
+    });
+    expect([result.events, result.files.length < 5]).toEqual([3020, true]);
+  });
+
   test('compress reaches 8 bytes a range, also with uneven times', async () => {
     const { file } = await recordProgram(
       ({ domain, spin }) => {

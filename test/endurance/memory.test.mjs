@@ -37,6 +37,18 @@ test.each([
   expect(await growthInMegabytes(env)).toBeLessThan(allowance);
 });
 
+test('a name that is a slice of a long string does not keep that string alive', async () => {
+  const { result } = await runProgram(
+    ({ domain }) => {
+      for (let i = 0; i < 100; i++) domain('sim').mark(`${i} `.repeat(300_000).slice(0, 20));
+      globalThis.gc();
+      return process.memoryUsage().heapUsed / 2 ** 20;
+    },
+    { env: { TRACEMARK_FILE: '/dev/null' }, node: [process.execPath, '--expose-gc'] },
+  );
+  expect(result).toBeLessThan(20);
+});
+
 describe.skipIf(lacks('nvtxHeaders', 'libroctx'))('with tools attached', () => {
   let tool;
   beforeAll(() => void (tool = compile('nvtx/recording-tool.c', 'tool.so', [...shared, ...withNvtx])));

@@ -50,7 +50,9 @@ test("annotating loads no dependency but the addon's loader, and nothing of the 
     .trim()
     .split('\n')
     .map((path) => path.slice(projectRoot.length));
-  expect(loaded.filter((path) => !/^(dist|build|node_modules\/node-gyp-build)\//.test(path))).toEqual([]);
+  expect(loaded.filter((path) => !/^(package.json|(dist|build|node_modules\/node-gyp-build)\/)/.test(path))).toEqual(
+    [],
+  );
   expect(loaded.filter((path) => /^dist\/(analysis|cli|mcp)/.test(path))).toEqual([]);
 });
 

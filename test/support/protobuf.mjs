@@ -7,7 +7,7 @@ export const schema = `syntax = "proto2";
   message TracePacket {
     optional ClockSnapshot clock_snapshot = 6; optional uint64 timestamp = 8; optional uint32 sequence = 10;
     optional TrackEvent track_event = 11; optional InternedData interned = 12; optional uint32 flags = 13;
-    optional TrackDescriptor track = 60;
+    optional bytes compressed = 50; optional TrackDescriptor track = 60;
   }
   message ClockSnapshot { repeated Clock clocks = 1; optional uint32 primary = 2; }
   message Clock { optional uint32 id = 1; optional uint64 timestamp = 2; optional bool incremental = 3; }
