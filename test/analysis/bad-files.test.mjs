@@ -139,47 +139,54 @@ describe('what is skipped is counted', () => {
 });
 
 describe('fuzzing', () => {
-  const edits = fc.array(
-    fc.record({ at: fc.noBias(fc.nat()), remove: fc.constantFrom(0, 1, 1, 1, 1, 1, 9), byte: fc.noBias(fc.nat(255)) }),
-    { minLength: 1, maxLength: 3 },
-  );
-  const damage = (bytes, list) =>
-    list.reduce((each, { at, remove, byte }) => {
-      const place = at % each.length;
-      return Buffer.concat([each.subarray(0, place), Buffer.from([byte]), each.subarray(place + remove)]);
-    }, bytes);
+  const runs = Number(process.env.FUZZ_RUNS ?? 800);
+  const anywhere = fc.noBias(fc.nat());
+  // A flipped bit often leaves the framing whole, and so reaches further in than other damage.
+  const flip = fc.record({ at: anywhere, bit: fc.noBias(fc.nat(7)) });
+  const splice = fc.record({ at: anywhere, remove: fc.constantFrom(0, 1, 9), byte: fc.noBias(fc.nat(255)) });
+  const edits = fc.array(fc.oneof({ arbitrary: flip, weight: 3 }, splice), { minLength: 1, maxLength: 2 });
 
-  async function fuzz(runs, use) {
+  function damage(bytes, { at, bit, remove = 1, byte = bytes[at % bytes.length] ^ (1 << bit) }) {
+    const place = at % bytes.length;
+    return Buffer.concat([bytes.subarray(0, place), Buffer.from([byte]), bytes.subarray(place + remove)]);
+  }
+
+  /** Returns the files that `use` accepted. */
+  async function fuzz(use) {
     const bytes = await recordedBytes(everything);
-    const outcomes = { read: 0, refused: 0 };
+    const accepted = [];
     for (const list of fc.sample(edits, { seed: 7, numRuns: runs })) {
+      const file = save(list.reduce(damage, bytes));
       try {
-        await use(save(damage(bytes, list)));
-        outcomes.read++;
+        await use(file);
+        accepted.push(file);
       } catch (error) {
         expect(error.code, error.stack).toMatch(/^ERR_TRACEMARK_(CORRUPT|FOREIGN)_TRACE$/);
         // The reader reports whatever it throws as damage, so a fault of its own would hide there.
         expect(error.message).not.toMatch(/undefined|null|is not a function|BigInt|call stack|array length/);
-        outcomes.refused++;
       }
     }
-    expect(Math.min(outcomes.read, outcomes.refused)).toBeGreaterThan(runs / 20);
+    expect(Math.min(accepted.length, runs - accepted.length)).toBeGreaterThan(runs / 10);
+    return accepted;
   }
-  const runs = Number(process.env.FUZZ_RUNS ?? 800);
 
-  it('stats, findings and the report give an answer or a cause', () =>
-    fuzz(runs, async (file) => {
+  it('stats, findings, the report and SQL give an answer or a cause', async () => {
+    const readable = await fuzz(async (file) => {
       const trace = await open(file);
       await trace.stats({ tree: true, by: 'thread' });
       await buildReport(trace);
-    }));
-
-  it('so does merge', () =>
-    fuzz(runs, async (file) => merge([await inspectInput(file)], `${file}.out`, { compress: false, onWarning() {} })));
-
-  it('so does SQL', () =>
-    fuzz(runs / 40, async (file) => {
+    });
+    // Each takes a new engine, so only some are tried.
+    for (const file of readable.slice(0, runs / 50)) {
       const trace = await open(file);
-      await trace.query('select * from slice left join args using (arg_set_id)').finally(() => trace.close());
-    }));
+      const { ranges, marks } = await trace.stats();
+      const names = await trace.query('select distinct name from slice');
+      expect(new Set(names.map(({ name }) => name))).toEqual(new Set([...ranges, ...marks].map(({ name }) => name?.split('\0')[0] ?? null)));
+      await trace.close();
+    }
+  });
+
+  it('so does merge', async () => {
+    await fuzz(async (file) => merge([await inspectInput(file)], `${file}.out`, { compress: false, onWarning() {} }));
+  });
 });

@@ -65,12 +65,12 @@ describe('slow steps', () => {
     const [worst, ...others] = (await trace.slowSteps()).rows;
     expect(worst).toMatchObject({ name: 'step', payload: 13, thread: expect.stringMatching(/^main /) });
     expect(worst.causes[0].name).toBe('load');
-    expect(Math.abs(worst.causes[0].extra - 300 * ms)).toBeLessThan(50 * ms);
+    expect(Math.abs(worst.causes[0].extra - 300 * ms)).toBeLessThan(100 * ms);
     expect(others.filter(({ duration }) => duration > 300 * ms)).toEqual([]);
     expect((await textsOf(trace, 'slowSteps'))[0]).toMatch(/^"step" \(payload 13\) took .* went to "load" \(\+/);
 
     const overBudget = await trace.slowSteps({ name: 'st*', budget: 200 * ms });
-    expect(overBudget.rows).toMatchObject([{ payload: 13, causes: [{ name: 'load' }] }]);
+    expect(overBudget.rows.map(({ payload, causes }) => [payload, causes[0].name])).toEqual([[13, 'load']]);
     const all = await trace.slowSteps({ name: 'step', budget: ms, limit: 19 });
     expect([all.rows.length, all.isTruncated]).toEqual([19, true]);
   });

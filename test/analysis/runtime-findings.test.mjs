@@ -50,7 +50,8 @@ describe('memory growth', () => {
     const [growth] = (await trace.memoryGrowth()).rows;
     expect(growth.counter).toBe('resident memory');
     expect(growth.to - growth.from).toBeGreaterThan(100e6);
-    expect(Math.abs(Math.log2(growth.bytesPerSecond / 80e6))).toBeLessThan(1);
+    const seconds = (await trace.stats()).duration / 1e9;
+ expect(Math.abs(Math.log2((growth.bytesPerSecond * seconds) / 200e6))).toBeLessThan(1);
     expect(await textsOf(trace, 'memoryGrowth')).toContainEqual(
       expect.stringMatching(/^"resident memory" grew steadily/),
     );

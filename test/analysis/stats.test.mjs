@@ -155,6 +155,21 @@ describe('stats', () => {
     expect((await trace.slices({ name: 'request 24999' })).rows).toHaveLength(1);
   });
 
+  it('keeps a tree with endless paths bounded, and its times whole', async () => {
+    const { file } = await recordProgram(({ domain }) => {
+      const descend = (path, depth) => depth < 300 && domain('sim').run(`${(path >> depth) & 1}`, () => descend(path, depth + 1));
+      for (let path = 0; path < 1000; path++) descend(path, 0);
+    });
+    const trace = await open(file);
+    const [flat, tree] = [await trace.stats(), await trace.stats({ tree: true })];
+    const sum = (rows, key) => rows.reduce((all, row) => all + row[key], 0);
+    expect(tree.ranges.length).toBeLessThan(101_000);
+    expect(sum(tree.ranges, 'self')).toBe(sum(flat.ranges, 'self'));
+    const leaves = tree.ranges.filter(({ name }) => name === '(other names)');
+    expect(sum(leaves, 'total')).toBe(sum(leaves, 'self'));
+    expect(tree.warnings).toEqual([expect.stringContaining('100,000 rows')]);
+  });
+
   it('sorts a trace whose events are out of order', async () => {
     const file = buildTrace([...oneThread, begin(2, 30, 'b'), end(2, 35), begin(2, 10, 'a'), end(2, 50)]);
     const { ranges, warnings } = await statsOf(file);

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { begin, buildTrace, encode, end, mark, oneThread, save } from '../analysis/build-trace.mjs';
 import { compareEngines } from '../analysis/compare-engines.mjs';
-import { byName, statsOf } from '../analysis/open.mjs';
+import { byName, open, statsOf } from '../analysis/open.mjs';
 import { everything } from '../analysis/programs.mjs';
 import { projectRoot, temporaryFolder } from '../support/files.mjs';
 import { recordProgram, start } from '../support/program.mjs';
@@ -137,6 +137,26 @@ describe.skipIf(lacks('traceProcessor'))('merge', () => {
 
 describe('merge', () => {
   const packets = [wallClock(10n ** 18n, 5), ...oneThread, mark(2, 10, 'kept')];
+
+  it('joins a flow between processes, and explains the stall of a process that it renumbered', async () => {
+    const sender = await recordProgram(({ domain, flowId }) => {
+      const flow = flowId();
+      domain('net').mark('send', { flow });
+      return flow;
+    });
+    const receiver = await recordProgram(
+      async ({ domain, input, sleep, spin }) => {
+        await sleep(20);
+        domain('net').run('receive', () => spin(300), { endFlow: input });
+        return process.pid;
+      },
+      { input: sender.result, env: { TRACEMARK_OPTIONS: '{"runtime":true}' } },
+    );
+    const earlierWithSamePid = buildTrace([wallClock(10n ** 18n, 5), { track: { uuid: 1, process: { pid: receiver.result } } }]);
+    const trace = await open((await merged([receiver.file, sender.file, earlierWithSamePid])).file);
+    expect((await trace.flowLatency()).rows).toMatchObject([{ from: 'send', to: 'receive', count: 1 }]);
+    expect((await trace.stalls()).rows[0]).toMatchObject({ range: 'receive', thread: `main ${receiver.result + 10_000_000}` });
+  });
 
   it('warns of what it has to leave out', async () => {
     const cut = save(encode([...packets, mark(2, 20, 'lost')]).subarray(0, -3));

@@ -151,7 +151,7 @@ describe('record', () => {
     );
   });
 
-  it('fails as a shell does on a command that cannot run, and before running it on a bad output', async () => {
+  it('fails as a shell does on a command that cannot run, and before running it on a bad option', async () => {
     const cwd = temporaryFolder();
     writeFileSync(join(cwd, 'app.js'), '');
     expect(await tracemark(['record', 'no-such-command'], { cwd })).toMatchObject({ code: 127 });
@@ -164,6 +164,7 @@ describe('record', () => {
     for (const output of ['folder', 'app.js/trace']) {
       expect(await failure(['record', '-o', output, 'touch', 'ran'], { cwd })).toContain(`Cannot write ${output}`);
     }
+    expect(await failure(['record', '--filter', 'a*b', 'touch', 'ran'], { cwd })).toContain('"a*b"');
     expect(existsSync(join(cwd, 'ran'))).toBe(false);
   });
 });

@@ -86,12 +86,31 @@ describe.skipIf(lacks('traced', 'perfetto'))('record --system', () => {
     expect(readdirSync(cwd)).toEqual(['trace.pftrace']);
   });
 
+  it('writes --filter into the config', async () => {
+    const traced = await startTraced();
+    const program = writeProgram(({ domain }) => {
+      for (const name of ['physics', 'io']) domain('sim').category(name).mark(`sim.${name}`);
+      for (const name of ['sim', 'simple', 'network']) domain(name).mark(name);
+      domain('checks', { tags: ['debug'] }).mark('checks');
+    });
+    const recorded = async (filter) => {
+      const cwd = temporaryFolder();
+      const args = ['record', '--system-config', saveConfig(), '--ring', `--filter=${filter}`, process.execPath, program];
+      await succeed(args, { cwd, env: withPerfetto(traced.env) });
+      return (await statsOf(join(cwd, 'trace.pftrace'))).marks.map(({ name }) => name).sort();
+    };
+    expect(await recorded('sim,-sim.io,net*')).toEqual(['network', 'sim', 'sim.physics']);
+    expect(await recorded('-sim')).toEqual(['network', 'simple']);
+    expect(await recorded('tag:debug')).toEqual(['checks']);
+  });
+
   it('names what is missing or wrong, and runs and leaves nothing', async () => {
     const cwd = temporaryFolder();
     const attempt = (flags, env) => failure(['record', ...flags, '/usr/bin/touch', 'ran'], { cwd, env });
     expect(await attempt(['--system'], { PATH: cwd })).toContain('needs the perfetto command');
     expect(await attempt(['--system'], withPerfetto())).toContain('traced --background');
-    expect(await attempt(['--system', '--filter', 'sim'], withPerfetto())).toContain('track_event_config');
+    expect(await attempt(['--system-config', saveConfig('# track_event_config {'), '--filter', 'sim'])).toContain('needs a track_event_config');
+ expect(await attempt(['--system-config', saveConfig('buffers { fill_policy: DISCARD }'), '--ring'])).toContain('does not go with');
     const { env } = await startTraced();
     expect(await attempt(['--system-config', saveConfig('bufers { }')], withPerfetto(env))).toContain('bufers');
     expect(

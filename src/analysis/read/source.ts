@@ -56,6 +56,7 @@ export class FileSource implements Source {
       }
     }
     this.order = 'stream';
+    if (decoder.tracks.wasDeclaredLate) caveats.count('outOfOrder');
     return { ...listeners, reading: finish(builder, decoder, caveats) };
   }
 

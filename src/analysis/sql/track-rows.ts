@@ -6,27 +6,33 @@ interface Group {
   readonly key: number;
   readonly ids: number[];
   readonly isBusy: boolean[];
+  /** All slots before this one are busy. */
+  searchFrom: number;
 }
 
 /** Gives tracks their rows in the `track` table, the way trace processor does. */
 export class TrackRows {
   private readonly groups = new Map<string, Group>();
   private readonly groupByTrack = new Map<Track, Group>();
+  private readonly slotById: number[] = [];
 
   constructor(private readonly table: Inserter) {}
 
   /** The row for an event that opens on `track` while nothing else is open there. It names a nameless track. */
   take(track: Track, eventName: string | null): number {
     const group = this.groupOf(track);
-    const free = group.isBusy.indexOf(false);
+    const free = group.isBusy.indexOf(false, group.searchFrom);
     const slot = free < 0 ? this.addRow(track, group, eventName) : free;
     group.isBusy[slot] = true;
+    group.searchFrom = slot + 1;
     return group.ids[slot] ?? 0;
   }
 
   release(track: Track, id: number): void {
-    const { ids, isBusy } = this.groupOf(track);
-    isBusy[ids.indexOf(id)] = false;
+    const group = this.groupOf(track);
+    const slot = this.slotById[id] ?? 0;
+    group.isBusy[slot] = false;
+    group.searchFrom = Math.min(group.searchFrom, slot);
   }
 
   /** The row of a track that holds no slices itself: a counter, or a parent. */
@@ -42,7 +48,7 @@ export class TrackRows {
     const parent = parentOf(track);
     const place = parent ? this.groupOf(parent).key : `${track.process?.index ?? 0} ${track.thread?.index ?? 0}`;
     const key = isMerged(track) ? `${place} ${track.mergeKey ?? ''}` : `track ${track.index}`;
-    group = this.groups.get(key) ?? { key: this.groups.size, ids: [], isBusy: [] };
+    group = this.groups.get(key) ?? { key: this.groups.size, ids: [], isBusy: [], searchFrom: 0 };
     this.groups.set(key, group);
     this.groupByTrack.set(track, group);
     return group;
@@ -68,7 +74,7 @@ export class TrackRows {
       description,
     );
     group.isBusy.push(false);
-    return group.ids.push(id) - 1;
+    return (this.slotById[id] = group.ids.push(id) - 1);
   }
 }
 

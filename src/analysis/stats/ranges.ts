@@ -1,4 +1,4 @@
-import { otherLabels, summaryLabel } from '../read/labels.js';
+import { noLabel, otherLabels, summaryLabel } from '../read/labels.js';
 import { describeProcess, describeThread, isMainThread, type Label, processLabel, type Track } from '../read/model.js';
 import type { Listener, Slice } from '../read/slices.js';
 import type { Located, RangeStats, StatsOptions } from '../types.js';
@@ -53,8 +53,9 @@ export class RangeTable implements Listener {
       row.unfinished++;
       return;
     }
-    row.total += duration;
     row.self += duration - slice.childTime;
+    if (this.options.tree && this.stackOf(slice.track)[slice.depth] === row) return;
+    row.total += duration;
     if (!slice.isContinuation) row.calls.add(duration);
     else if (first) row.calls.raise(slice.earlierTime, slice.callTime);
   }
@@ -103,7 +104,7 @@ export class RangeTable implements Listener {
     const stack = this.stacks[track.index];
     if (stack) return stack;
     const key = groupKey(track, this.options.by);
-    const group = this.groups.get(key) ?? { track, root: new Row(otherLabels, -1) };
+    const group = this.groups.get(key) ?? { track, root: new Row(noLabel, -1) };
     this.groups.set(key, group);
     return (this.stacks[track.index] = [group.root]);
   }
@@ -112,6 +113,8 @@ export class RangeTable implements Listener {
     const known = parent.children.get(wanted.id);
     if (known) return known;
     const isFull = this.rowCount >= maxRows;
+    // Once the tree is full, a row of other names also stands for everything beneath it.
+    if (isFull && parent.label === otherLabels) return parent;
     const label = isFull ? otherLabels : summaryLabel(wanted);
     this.hasOverflowed ||= label === otherLabels;
     const other = parent.children.get(label.id);

@@ -1,7 +1,10 @@
 import type { CounterStats, Finding, Located, Named, RangeStats, Stats } from '../../analysis/types.js';
-import { counted, formatCounterValue, formatDuration, formatNumber } from '../../analysis/units.js';
+import { counted, formatCounterValue, formatDuration, formatNumber, shorten } from '../../analysis/units.js';
 import { type Column, renderTable, wrap } from './table.js';
 import { printable, type Terminal } from './text.js';
+
+/** Even in a pipe, one huge name must not widen every row. */
+const shownName = (name: string | null) => shorten(name ?? '(no name)', 200);
 
 export function numberColumn<Row>(
   title: string,
@@ -23,7 +26,7 @@ export function nameColumns(title: string, rows: (Named & { depth?: number })[])
     rows.filter(({ name, category }) => firstCategory.get(name) !== category).map(({ name }) => name),
   );
   const names = rows.map(({ name, category, depth = 0 }) => {
-    return `${'  '.repeat(depth)}${shared.has(name) && category ? `${category}:` : ''}${name ?? '(no name)'}`;
+    return `${'  '.repeat(depth)}${shared.has(name) && category ? `${category}:` : ''}${shownName(name)}`;
   });
   return [
     { title, cells: names },
@@ -64,7 +67,7 @@ function counterColumns(rows: CounterStats[], stats: Stats): Column[] {
   const format = (value: number, { unit }: CounterStats) => formatCounterValue(value, unit);
   const units = rows.map(({ unit }) => unit ?? '');
   return [
-    { title: 'counter', cells: rows.map(({ name }) => name ?? '(no name)') },
+    { title: 'counter', cells: rows.map(({ name }) => shownName(name)) },
     ...(units.some(Boolean) ? [{ title: 'unit', cells: units, isOptional: true }] : []),
     ...placeColumns(rows, stats),
     numberColumn('samples', rows, (row) => row.count, formatNumber),

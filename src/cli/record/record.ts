@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { messageOf } from '../../analysis/errors.js';
+import { AnalysisError, messageOf } from '../../analysis/errors.js';
 import { prepareOutput } from '../../analysis/output-file.js';
+import { parseFilter } from '../../filter.js';
 import { candidateFiles } from '../../session/file-name.js';
 import { renderSummary } from '../output/summary.js';
 import { wrap } from '../output/table.js';
@@ -9,6 +10,7 @@ import { readTrace } from '../reading.js';
 import { endLike, runChild } from './child.js';
 import { childEnvironment } from './environment.js';
 import { recordToFiles } from './files.js';
+import { systemConfigFor } from './system-config.js';
 import { recordSystem } from './system.js';
 
 export interface RecordOptions {
@@ -37,8 +39,9 @@ const summaryRows = 25;
 export async function run(command: string[], options: RecordOptions): Promise<void> {
   const output = candidateFiles(options.output).next().value;
   const env = childEnvironment(options);
+  const filter = checkedFilter(options);
   prepareOutput(output);
-  const recorder = options.system ? await recordSystem(output, options) : recordToFiles(output, options.compress);
+  const recorder = options.system ? await recordSystem(output, await systemConfigFor(options, filter)) : recordToFiles(output, options.compress);
   const ending = await runChild(command, { ...env, ...recorder.variables }).catch(async (error: unknown) => {
     await recorder.discard();
     throw error;
@@ -56,6 +59,15 @@ export async function run(command: string[], options: RecordOptions): Promise<vo
     console.error(`tracemark: ${printableLines(messageOf(error))}`);
     // The command's own failure comes first.
     if (ending.code === 0) process.exitCode = 2;
+  }
+}
+
+/** The command would only warn of a wrong filter, and then run to its end without one. */
+function checkedFilter({ filter = '' }: RecordOptions) {
+  try {
+    return parseFilter(filter);
+  } catch (error) {
+    throw new AnalysisError('ERR_TRACEMARK_ARGUMENT', messageOf(error));
   }
 }
 
@@ -97,10 +109,9 @@ function whyNoTrace(env: NodeJS.ProcessEnv): string[] {
   ];
 }
 
-function whyNoEvents({ system }: RecordOptions, env: NodeJS.ProcessEnv): string[] {
-  const filter = system
-    ? "The config's track_event_config"
-    : env.TRACEMARK_FILTER && `The filter "${env.TRACEMARK_FILTER}"`;
+function whyNoEvents({ system, filter: given }: RecordOptions, env: NodeJS.ProcessEnv): string[] {
+  const text = system ? given : env.TRACEMARK_FILTER;
+  const filter = text ? `The filter "${text}"` : system && "The config's track_event_config";
   return [
     ...(filter ? [`${filter} may match none of the program's categories.`] : []),
     'The program may have ended before it reached an annotation.',

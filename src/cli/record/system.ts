@@ -1,34 +1,17 @@
 import { spawn } from 'node:child_process';
 import { closeSync, openSync, renameSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { AnalysisError, systemReason } from '../../analysis/errors.js';
 import { findOnPath } from '../../analysis/executables.js';
 import { unwritable } from '../../analysis/output-file.js';
 import { warn } from '../output/text.js';
-import { readTextFile } from '../text-file.js';
 import { howToGetPerfetto, howToStartDaemons } from '../tools.js';
-import { packageRoot } from '../version.js';
-import type { Recorder, RecordOptions } from './record.js';
+import type { Recorder } from './record.js';
 
 const failure = (message: string) => new AnalysisError('ERR_TRACEMARK_COMMAND', message);
 
-async function configFor({ systemConfig, compress, filter, ring }: RecordOptions): Promise<string> {
-  const shipped = join(packageRoot, 'configs/kernel-and-app.txtpb');
-  if (filter !== undefined || ring) {
-    const setting = ring ? '--ring: set fill_policy' : '--filter: set track_event_config';
-    throw failure(
-      `A system recording follows its config, not ${setting} in a copy of ${shipped}, and pass that as --system-config.`,
-    );
-  }
-  const config = await readTextFile(systemConfig ?? shipped);
-  const isCompressed = /^\s*compression_type\b/m.test(config);
-  return compress && !isCompressed ? `${config}\ncompression_type: COMPRESSION_TYPE_DEFLATE\n` : config;
-}
-
 /** Starts the stock `perfetto` command, and returns once its data sources are running. */
-export async function recordSystem(output: string, options: RecordOptions): Promise<Recorder> {
-  const config = await configFor(options);
+export async function recordSystem(output: string, config: string): Promise<Recorder> {
   const executable = findOnPath('perfetto');
   if (!executable) throw failure(`--system needs the perfetto command. ${howToGetPerfetto}`);
   const partial = `${output}.${process.pid}.partial`;
