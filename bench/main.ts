@@ -1,5 +1,6 @@
 // npm run bench [-- SECTION [TEXT]]: every section, or one; with TEXT, only the costs whose names contain it.
 import { cpus } from 'node:os';
+import { analysis } from './sections/analysis.js';
 import { costs } from './sections/costs.js';
 import { host } from './sections/host.js';
 import { nsys } from './sections/nsys.js';
@@ -7,7 +8,7 @@ import { scale } from './sections/scale.js';
 import { system } from './sections/system.js';
 import { buildAddon } from './support.js';
 
-const sections: Record<string, (only: string) => void | Promise<void>> = { costs, nsys, system, scale, host };
+const sections: Record<string, (only: string) => void | Promise<void>> = { costs, nsys, system, scale, host, analysis };
 
 async function main([wanted, only = '']: (string | undefined)[]): Promise<void> {
   if (wanted !== undefined && !(wanted in sections)) {

@@ -26,7 +26,8 @@ struct Hook {
   struct sigaction previous;
   // The last handler that was found to be Node's, for the program's listeners.
   void (*listeners)(int);
-  std::atomic<bool> passed_on;
+  // When to give up saving, or zero while no signal is under way.
+  std::atomic<uint64_t> deadline;
   // Set while the signal takes its course, during which the default action must stay.
   std::atomic<bool> taking_course;
 };
@@ -50,18 +51,16 @@ struct sigaction CurrentAction(int signal) {
 // Returns false where another thread is to take over.
 bool Salvage(int signal) {
   Hook& hook = hooks[signal];
-  if (!hook.passed_on) {
+  if (!hook.is_request || hook.deadline == 0) {
+    hook.deadline = Now() + kPatience;
     Recorder::AskForSalvage();
-    // This thread may have been stopped inside malloc, with a lock that the recorder needs. While we are in the
-    // handler the signal is blocked here, so sending it again hands it to another thread.
-    if (hook.is_request && !Recorder::AwaitSalvage(kPatienceOfInterrupted)) {
-      hook.passed_on = true;
-      kill(getpid(), signal);
-      return false;
-    }
   }
-  Recorder::AwaitSalvage(kPatience);
-  return true;
+  const bool saved = Recorder::AwaitSalvage(hook.is_request ? kPatienceOfInterrupted : kPatience);
+  if (saved || !hook.is_request || Now() > hook.deadline) return true;
+  // This thread may have been stopped inside malloc, with a lock that the recorder needs, and so may the next. While we
+  // are in the handler the signal is blocked here, so sending it again hands it to another thread.
+  kill(getpid(), signal);
+  return false;
 }
 
 void OnSignal(int signal, siginfo_t* info, void* context) {
@@ -86,7 +85,9 @@ void OnSignal(int signal, siginfo_t* info, void* context) {
     previous.sa_handler(signal);
   }
   // With any handler left, the process lives on.
-  if (CurrentAction(signal).sa_handler != SIG_DFL) hook.taking_course = hook.passed_on = false;
+  if (CurrentAction(signal).sa_handler == SIG_DFL) return;
+  hook.deadline = 0;
+  hook.taking_course = false;
 }
 
 // A signal that goes to the program's listeners does not end it. Node's handler for when there are none resets itself.
@@ -149,9 +150,8 @@ SignalHooks::~SignalHooks() { ChangeUsers(-1); }
 void SignalHooks::Restore() { ChangeUsers(0); }
 
 void SignalHooks::AwaitSignalUnderWay() {
-  const uint64_t deadline = Now() + kPatience;
   for (const int signal : kRequests) {
-    while (hooks[signal].passed_on && Now() < deadline) Nap(kNanosPerMilli);
+    while (Now() < hooks[signal].deadline) Nap(kNanosPerMilli);
   }
 }
 

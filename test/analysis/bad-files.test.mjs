@@ -181,7 +181,9 @@ describe('fuzzing', () => {
       const trace = await open(file);
       const { ranges, marks } = await trace.stats();
       const names = await trace.query('select distinct name from slice');
-      expect(new Set(names.map(({ name }) => name))).toEqual(new Set([...ranges, ...marks].map(({ name }) => name?.split('\0')[0] ?? null)));
+      expect(new Set(names.map(({ name }) => name))).toEqual(
+        new Set([...ranges, ...marks].map(({ name }) => name?.split('\0')[0] ?? null)),
+      );
       await trace.close();
     }
   });

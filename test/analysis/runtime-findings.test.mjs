@@ -51,7 +51,7 @@ describe('memory growth', () => {
     expect(growth.counter).toBe('resident memory');
     expect(growth.to - growth.from).toBeGreaterThan(100e6);
     const seconds = (await trace.stats()).duration / 1e9;
- expect(Math.abs(Math.log2((growth.bytesPerSecond * seconds) / 200e6))).toBeLessThan(1);
+    expect(Math.abs(Math.log2((growth.bytesPerSecond * seconds) / 200e6))).toBeLessThan(1);
     expect(await textsOf(trace, 'memoryGrowth')).toContainEqual(
       expect.stringMatching(/^"resident memory" grew steadily/),
     );

@@ -157,7 +157,8 @@ describe('stats', () => {
 
   it('keeps a tree with endless paths bounded, and its times whole', async () => {
     const { file } = await recordProgram(({ domain }) => {
-      const descend = (path, depth) => depth < 300 && domain('sim').run(`${(path >> depth) & 1}`, () => descend(path, depth + 1));
+      const descend = (path, depth) =>
+        depth < 300 && domain('sim').run(`${(path >> depth) & 1}`, () => descend(path, depth + 1));
       for (let path = 0; path < 1000; path++) descend(path, 0);
     });
     const trace = await open(file);

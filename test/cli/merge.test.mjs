@@ -152,10 +152,16 @@ describe('merge', () => {
       },
       { input: sender.result, env: { TRACEMARK_OPTIONS: '{"runtime":true}' } },
     );
-    const earlierWithSamePid = buildTrace([wallClock(10n ** 18n, 5), { track: { uuid: 1, process: { pid: receiver.result } } }]);
+    const earlierWithSamePid = buildTrace([
+      wallClock(10n ** 18n, 5),
+      { track: { uuid: 1, process: { pid: receiver.result } } },
+    ]);
     const trace = await open((await merged([receiver.file, sender.file, earlierWithSamePid])).file);
     expect((await trace.flowLatency()).rows).toMatchObject([{ from: 'send', to: 'receive', count: 1 }]);
-    expect((await trace.stalls()).rows[0]).toMatchObject({ range: 'receive', thread: `main ${receiver.result + 10_000_000}` });
+    expect((await trace.stalls()).rows[0]).toMatchObject({
+      range: 'receive',
+      thread: `main ${receiver.result + 10_000_000}`,
+    });
   });
 
   it('warns of what it has to leave out', async () => {

@@ -95,7 +95,15 @@ describe.skipIf(lacks('traced', 'perfetto'))('record --system', () => {
     });
     const recorded = async (filter) => {
       const cwd = temporaryFolder();
-      const args = ['record', '--system-config', saveConfig(), '--ring', `--filter=${filter}`, process.execPath, program];
+      const args = [
+        'record',
+        '--system-config',
+        saveConfig(),
+        '--ring',
+        `--filter=${filter}`,
+        process.execPath,
+        program,
+      ];
       await succeed(args, { cwd, env: withPerfetto(traced.env) });
       return (await statsOf(join(cwd, 'trace.pftrace'))).marks.map(({ name }) => name).sort();
     };
@@ -109,8 +117,12 @@ describe.skipIf(lacks('traced', 'perfetto'))('record --system', () => {
     const attempt = (flags, env) => failure(['record', ...flags, '/usr/bin/touch', 'ran'], { cwd, env });
     expect(await attempt(['--system'], { PATH: cwd })).toContain('needs the perfetto command');
     expect(await attempt(['--system'], withPerfetto())).toContain('traced --background');
-    expect(await attempt(['--system-config', saveConfig('# track_event_config {'), '--filter', 'sim'])).toContain('needs a track_event_config');
- expect(await attempt(['--system-config', saveConfig('buffers { fill_policy: DISCARD }'), '--ring'])).toContain('does not go with');
+    expect(await attempt(['--system-config', saveConfig('# track_event_config {'), '--filter', 'sim'])).toContain(
+      'needs a track_event_config',
+    );
+    expect(await attempt(['--system-config', saveConfig('buffers { fill_policy: DISCARD }'), '--ring'])).toContain(
+      'does not go with',
+    );
     const { env } = await startTraced();
     expect(await attempt(['--system-config', saveConfig('bufers { }')], withPerfetto(env))).toContain('bufers');
     expect(

@@ -41,7 +41,9 @@ export async function run(command: string[], options: RecordOptions): Promise<vo
   const env = childEnvironment(options);
   const filter = checkedFilter(options);
   prepareOutput(output);
-  const recorder = options.system ? await recordSystem(output, await systemConfigFor(options, filter)) : recordToFiles(output, options.compress);
+  const recorder = options.system
+    ? await recordSystem(output, await systemConfigFor(options, filter))
+    : recordToFiles(output, options.compress);
   const ending = await runChild(command, { ...env, ...recorder.variables }).catch(async (error: unknown) => {
     await recorder.discard();
     throw error;

@@ -1,16 +1,12 @@
 // Times `tracemark stats` against trace processor's load, and follows its time and memory as the trace grows.
-//
-//   node out/bench/analysis.js [MOST_RANGES]
-import { existsSync, rmSync, statSync } from 'node:fs';
-import { cpus, homedir } from 'node:os';
+import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { domain, TracingSession } from 'tracemark';
 import { openTrace } from 'tracemark/analysis';
-import { median } from './measure.js';
-import { projectRoot, run, scratchFolder, table, verdict } from './support.js';
+import { median } from '../measure.js';
+import { projectRoot, referenceTool, run, scratchFolder, skip, table, verdict } from '../support.js';
 
 const repeats = 5;
-const referenceTools = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'tracemark-reference-tools');
 const printPeakMemory = `data:text/javascript,process.on('exit', () => console.log('peak', process.resourceUsage().maxRSS))`;
 
 /** Steps of four actions. One step is slow, so that `stats` has to read the file twice to explain it. */
@@ -67,11 +63,8 @@ function timeReferenceLoad(executable: string, file: string, ranges: number): nu
 }
 
 async function compare(file: string): Promise<void> {
-  const executable = join(referenceTools, 'bin/trace_processor_shell');
-  if (!existsSync(executable)) {
-    console.log('\nThe comparison needs the reference trace processor: run scripts/reference-tools/install.');
-    return;
-  }
+  const executable = referenceTool('trace_processor_shell');
+  if (!executable) return skip('the comparison with trace processor', 'scripts/reference-tools/install');
   record(file, 1e6);
   const times = { reference: [] as number[], stats: [] as number[], embedded: [] as number[] };
   for (let round = 0; round < repeats; round++) {
@@ -89,9 +82,9 @@ async function compare(file: string): Promise<void> {
   print('embedded SQL engine: load', times.embedded);
 }
 
-function scale(file: string, mostRanges: number): void {
+function scale(file: string): void {
   const row = table('tracemark stats, by ranges', 'file MB', 'seconds', 'ns each', 'peak MB');
-  for (let ranges = 1e6; ranges <= mostRanges; ranges *= 10) {
+  for (const ranges of [1e6, 1e7, 1e8]) {
     record(file, ranges);
     const { seconds, megabytes } = timeStats(file, ranges);
     const figures = [(statSync(file).size / 1e6).toFixed(0), seconds.toFixed(2), ((seconds * 1e9) / ranges).toFixed(0)];
@@ -100,11 +93,8 @@ function scale(file: string, mostRanges: number): void {
   }
 }
 
-async function main([mostRanges = '1e8']: string[]): Promise<void> {
-  console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model ?? 'unknown CPU'}`);
+export async function analysis(): Promise<void> {
   const file = join(scratchFolder(), 'bench.pftrace');
   await compare(file);
-  scale(file, Number(mostRanges));
+  scale(file);
 }
-
-void main(process.argv.slice(2));
