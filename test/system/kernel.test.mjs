@@ -36,19 +36,23 @@ describe.skipIf(lacks('traced', 'tracedProbes', 'perfetto', 'traceProcessor', 'k
       program.child.stdin.end('\n');
       expect(await program.finished).toMatchObject({ code: 0, warnings: [] });
 
-      const steps = (name) => `select count(*) as steps, count(distinct utid) as threads, sum(exists(
+      const stepsNamed = (name) => `select count(*) as steps, count(distinct utid) as threads, sum(exists(
         select 1 from sched where utid = tt.utid and sched.ts < s.ts + s.dur and sched.ts + sched.dur > s.ts)) as scheduled
       from slice s join thread_track tt on tt.id = s.track_id where s.name = '${name}'`;
       const [[viaTraced], [viaAtrace], others, [hits]] = await queryClean(
         await recording.stop(),
-        steps('step'),
-        steps('sim:step'),
+        stepsNamed('step'),
+        stepsNamed('sim:step'),
         `select name, dur > 0 as lasts from slice where name glob 'sim:forged*' or name = 'sim:await stream'
            and track_id not in (select id from thread_track) order by ts`,
         `select max(value) as count from counter c join counter_track t on t.id = c.track_id where name = 'sim:dead'`,
       );
-      expect(viaTraced).toEqual({ steps: viaTraced.scheduled, threads: 2, scheduled: viaTraced.steps });
-      expect([viaTraced.steps > 100, viaAtrace]).toEqual([true, viaTraced]);
+      expect(viaTraced.steps).toBeGreaterThan(100);
+      for (const { steps, threads, scheduled } of [viaTraced, viaAtrace]) {
+        expect([steps, threads]).toEqual([viaTraced.steps, 2]);
+        // Trace processor skips the first switch on each CPU, so a thread's first run there may have no row.
+        expect(scheduled / steps).toBeGreaterThan(0.9);
+      }
       expect(others).toEqual([
         { name: 'sim:forged¦1 E¦1', lasts: 0 },
         ...Array(2).fill({ name: 'sim:await stream', lasts: 1 }),
