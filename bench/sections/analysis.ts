@@ -64,7 +64,10 @@ function timeReferenceLoad(executable: string, file: string, ranges: number): nu
 
 async function compare(file: string): Promise<void> {
   const executable = referenceTool('trace_processor_shell');
-  if (!executable) return skip('the comparison with trace processor', 'scripts/reference-tools/install');
+  if (!executable) {
+    skip('the comparison with trace processor', 'scripts/reference-tools/install');
+    return;
+  }
   record(file, 1e6);
   const times = { reference: [] as number[], stats: [] as number[], embedded: [] as number[] };
   for (let round = 0; round < repeats; round++) {

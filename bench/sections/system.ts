@@ -13,7 +13,10 @@ const config = 'buffers { size_kb: 262144 fill_policy: DISCARD } data_sources { 
 
 export async function system(): Promise<void> {
   const [traced, perfetto] = [referenceTool('traced'), referenceTool('perfetto')];
-  if (!traced || !perfetto) return skip('system', 'scripts/reference-tools/install');
+  if (!traced || !perfetto) {
+    skip('system', 'scripts/reference-tools/install');
+    return;
+  }
   const folder = scratchFolder();
   const sockets = { PERFETTO_PRODUCER_SOCK_NAME: join(folder, 'p'), PERFETTO_CONSUMER_SOCK_NAME: join(folder, 'c') };
   const env = { ...process.env, ...sockets };

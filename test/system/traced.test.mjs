@@ -146,7 +146,9 @@ describe.skipIf(lacks('traced', 'perfetto', 'traceProcessor'))('a producer of tr
         for (let k = 0; k < 20_000; k++) sum += Math.sqrt(k);
         step.pop();
         outer.pop();
-        if (was !== step.enabled) say(`${(was = !was) ? 'on' : 'off'} at ${i} ${sum > 0}`);
+        if (was === step.enabled) continue;
+        was = !was;
+        say(`${was ? 'on' : 'off'} at ${i} ${sum > 0}`);
       }
     }, attached(traced));
     await program.printed('looping');
