@@ -9,7 +9,7 @@
 
 namespace tracemark {
 
-// An event's options. JavaScript fills in this very layout (src/mailbox.ts), and the queue stores it as it is.
+// An event's options. src/annotate/mailbox.ts fills in this very layout, and the queue stores it as it is.
 // It is followed by the flow ids, the name and a NUL, and the arguments.
 struct Details {
   enum Field : uint32_t {
