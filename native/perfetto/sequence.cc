@@ -25,6 +25,14 @@ void WritePayload(ProtoWriter& out, const Details& details) {
   }
 }
 
+// Readers act on these, so their names have a prefix that no user's argument has by chance.
+void WriteOwnArgument(ProtoWriter& out, std::string_view name, uint32_t field, uint64_t value) {
+  out.Message(track_event::kAnnotation, [&] {
+    out.Bytes(annotation::kName, name);
+    out.Varint(field, value);
+  });
+}
+
 }  // namespace
 
 template <typename WriteFields>
@@ -69,10 +77,7 @@ void Sequence::Open() {
     });
   });
   stream_.Packet(id_, [&] {
-    out.Message(packet::kInternedData, [&] {
-      WriteInterned(out, interned::kAnnotationName, kPayloadIid, "payload");
-      WriteInterned(out, interned::kAnnotationName, kContinuedIid, "continued");
-    });
+    out.Message(packet::kInternedData, [&] { WriteInterned(out, interned::kAnnotationName, kPayloadIid, "payload"); });
   });
   if (stream_.for_traced) DescribeProcess(stream_, id_, Brevity::kBrief);
   name_version_ = log_.name_version();
@@ -175,11 +180,9 @@ void Sequence::Write(const TrackEvent& event) {
       if (name_iid) out.Varint(track_event::kNameIid, name_iid);
       if (site && !name_iid) out.Bytes(track_event::kName, Shown(event.name, true));
       if (event.details) WriteDetails(*event.details);
-      if (!event.continued) return;
-      out.Message(track_event::kAnnotation, [&] {
-        out.Varint(annotation::kNameIid, kContinuedIid);
-        out.Varint(annotation::kBool, 1);
-      });
+      if (event.continued) WriteOwnArgument(out, "tracemark_continued", annotation::kBool, 1);
+      if (event.overwritten_nanos)
+        WriteOwnArgument(out, "tracemark_overwritten_ns", annotation::kInt, event.overwritten_nanos);
     });
   });
 }

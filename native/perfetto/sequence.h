@@ -29,6 +29,8 @@ struct TrackEvent {
   uint64_t track_uuid = 0;
   // Marks the later part of a range that had to be split.
   bool continued = false;
+  // For how long after this begin a ring has lost what ran inside the range.
+  uint64_t overwritten_nanos = 0;
 };
 
 // Writes one thread's packets, and keeps the state that they rely on: interned names, described tracks, the last time.
@@ -72,7 +74,6 @@ class Sequence {
 
  private:
   static constexpr uint8_t kPayloadIid = 1;
-  static constexpr uint8_t kContinuedIid = 2;
 
   // The rest of a packet after its timestamp. It ends within the track event, so that fields can be added.
   struct Template {

@@ -163,7 +163,9 @@ void ThreadEncoder::ResumeOpenRanges() { WriteBegins(sequence_, stream_, true); 
 
 void ThreadEncoder::WriteBegins(Sequence& sequence, Stream& stream, bool continued) const {
   const auto write = [&](const Open& range, uint64_t uuid) {
-    sequence.Write({track_event::kBegin, range.begin_nanos, false, range.site, range.name(), {}, uuid, continued});
+    const uint64_t overwritten = continued || uuid ? 0 : last_nanos_ - range.begin_nanos;
+    sequence.Write(
+        {track_event::kBegin, range.begin_nanos, false, range.site, range.name(), {}, uuid, continued, overwritten});
     stream.events += continued ? 0 : 1;
   };
   for (size_t level = 0; level < depth_; ++level) {

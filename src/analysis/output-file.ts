@@ -16,8 +16,12 @@ export function unwritable(path: string, reason: string): AnalysisError {
   return new AnalysisError('ERR_TRACEMARK_FILE', `Cannot write ${path}: ${reason}.`);
 }
 
-/** Makes the folder for `path`, and checks that a file can take that name. */
-export function prepareOutput(path: string): void {
+/** Makes the folder for `path`, and checks that a file can take that name, and not from one of `inputs`. */
+export function prepareOutput(path: string, inputs: string[]): void {
+  const identity = fileIdentity(path);
+  if (identity && inputs.some((input) => fileIdentity(input) === identity))
+    throw unwritable(path, 'it is also an input');
+  if (path.endsWith('/')) throw unwritable(path, 'it is a folder');
   let existing;
   try {
     mkdirSync(dirname(path), { recursive: true });
@@ -36,10 +40,7 @@ export async function writeOutput(
   inputs: string[],
   produce: (write: (bytes: Uint8Array | string) => void) => Promise<void>,
 ): Promise<void> {
-  const identity = fileIdentity(path);
-  if (identity && inputs.some((input) => fileIdentity(input) === identity))
-    throw unwritable(path, 'it is also an input');
-  prepareOutput(path);
+  prepareOutput(path, inputs);
   const attempt = <T>(action: () => T): T => {
     try {
       return action();

@@ -3,7 +3,7 @@ import { native, Origin, SiteKind } from '../native.js';
 import type { Annotator, Counter, PreparedRange, RangeHandle, TracedDecorator, Track } from '../types.js';
 import { warnOnce } from '../warnings.js';
 import { SharedCounter } from './counter.js';
-import { decorator, runInRange, wrapInRange } from './functions.js';
+import { decorator, functionAmong, runInRange, wrapInRange } from './functions.js';
 import * as mailbox from './mailbox.js';
 import { cleanName, requireName, SiteTable, standalone } from './names.js';
 import { readOptions } from './options.js';
@@ -67,10 +67,10 @@ class Category implements Annotator {
   };
 
   readonly run = <Result>(name: unknown, fn: () => Result, options?: unknown): Result =>
-    runInRange(this.id, () => this.post(name, options), fn) as Result;
+    runInRange(this.id, () => this.post(name, options), functionAmong('run', name, fn, options)) as Result;
 
   readonly wrap = <Fn>(name: unknown, fn: Fn, options?: unknown): Fn =>
-    wrapInRange(this.id, () => this.post(name, options), fn);
+    wrapInRange(this.id, () => this.post(name, options), functionAmong('wrap', name, fn, options));
 
   readonly traced = (name?: unknown, options?: unknown): TracedDecorator =>
     decorator((methodName, method) => this.wrap(name ?? methodName, method, options));

@@ -82,6 +82,13 @@ function isFunction(call: string, fn: unknown): fn is () => unknown {
   return typeof fn === 'function';
 }
 
+/** The function that was meant, wherever it stands, since a wrong order must not skip the program's work. */
+export function functionAmong<Fn>(call: string, name: unknown, fn: Fn, options: unknown): Fn {
+  if (typeof fn === 'function') return fn;
+  warnOfMismatch(`The second argument of ${call}(name, fn, options)`, 'a function', fn);
+  return ([name, options].find((argument) => typeof argument === 'function') ?? fn) as Fn;
+}
+
 /** Calls `fn` in the range that was last posted. */
 function callInRange(fn: () => unknown, self: unknown, args: unknown[]): unknown {
   return fn instanceof AsyncFunction ? callOverlapping(fn, self, args) : callNested(fn, self, args);

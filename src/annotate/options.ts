@@ -62,6 +62,12 @@ export function checkOptions(options: Options, complain: Complain): Details {
   };
 }
 
+function warnOfUnknownOption(options: object): void {
+  const unknown = Object.keys(options).find((name) => !(optionNames as readonly string[]).includes(name));
+  if (unknown === undefined) return;
+  warnOfMismatch("An event's option", `one of ${optionNames.join(', ')} (other values go in args)`, unknown);
+}
+
 /** For annotation calls, which never throw. Gives just the payload where that is a number and all there is. */
 export function readOptions(options: unknown): Details | number {
   if (typeof options !== 'object') warnOfMismatch("An event's options", 'an object', options);
@@ -70,6 +76,7 @@ export function readOptions(options: unknown): Details | number {
     const { payload, color, args, track, flow, endFlow, timestamp } = options as Options;
     const hasMore = (color ?? args ?? track ?? flow ?? endFlow ?? timestamp) !== undefined;
     if (typeof payload === 'number' && !hasMore) return payload;
+    warnOfUnknownOption(options);
     return checkOptions({ payload, color, args, track, flow, endFlow, timestamp }, warnOfMismatch);
   } catch (error) {
     warnOnce('ARGUMENT', () => `An event's options were left out, as reading them threw: ${messageOf(error)}`, 'threw');

@@ -99,10 +99,13 @@ async function attempt(check: Check): Promise<{ works: boolean; text: string }> 
 export async function run(): Promise<void> {
   // Importing the package would obey this, and overwrite the user's trace.
   delete process.env.TRACEMARK_FILE;
+  // The rows say what the package's warnings would.
+  process.removeAllListeners('warning');
   const tracemark = await import('../index.js');
   const terminal = terminalOf(process.stdout);
   const { green, yellow } = terminal.colors;
-  terminal.print([`tracemark ${version}, Node ${process.version}, ${process.platform} ${process.arch}`, '']);
+  terminal.print([`tracemark ${version}, Node ${process.version}, ${process.platform} ${process.arch}`]);
+  terminal.print(['The first two are needed. The rest are optional, and most are on only under their tool.', '']);
 
   const folder = mkdtempSync(join(tmpdir(), 'tracemark-doctor-'));
   try {

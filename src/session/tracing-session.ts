@@ -23,7 +23,11 @@ export class TracingSession {
   private recording: Recording | undefined;
   private result: SessionResult | undefined;
 
-  constructor(fileOrOptions?: string | SessionOptions) {
+  constructor(fileOrOptions?: string | SessionOptions);
+  constructor(fileOrOptions?: string | SessionOptions, misplaced?: unknown) {
+    if (misplaced !== undefined) {
+      throw codedError('ERR_TRACEMARK_ARGUMENT', 'TracingSession takes one argument. Give it { file, ...options }.');
+    }
     this.settings = toSettings(fileOrOptions);
   }
 

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { projectRoot } from '../support/files.mjs';
 import { lacks } from '../support/tools.mjs';
 import { compareEngines } from './compare-engines.mjs';
-import { open } from './open.mjs';
+import { byName, open } from './open.mjs';
 
 describe.each(['format-1', 'format-1-compressed'])('%s', (name) => {
   const file = join(projectRoot, `test/fixtures/${name}.pftrace`);
@@ -21,6 +21,9 @@ describe.each(['format-1', 'format-1-compressed'])('%s', (name) => {
         ])
         .flat(),
       ...Array(2).fill(['sim', 'load', 0, 1]),
+      ['sim', 'outer', 0, 1],
+      ['sim', 'split', 1, 1],
+      ['sim', 'split', 0, 1],
       ['sim', 'kernel', 0, 1],
       ['sim', 'solve', 0, 1],
       ['sim', 'unfinished', 0, -1],
@@ -29,10 +32,11 @@ describe.each(['format-1', 'format-1-compressed'])('%s', (name) => {
     expect(await rows('select value from counter order by ts')).toEqual([[10], [7.5]]);
     expect(await rows("select string_value from args where key = 'debug.label'")).toEqual([['中性子 ☢']]);
     expect(await rows('select name from flow join slice on slice.id = slice_in')).toEqual([['solve']]);
+    expect(byName((await trace.stats()).ranges).split.count).toBe(1);
     expect(trace.heard).toEqual([]);
   });
 
   test.skipIf(lacks('traceProcessor'))('reads as it does in trace processor', async () => {
-    expect(await compareEngines(file)).toMatchObject({ slices: 10, args: 7, counters: 2, flows: 1, threads: 2 });
+    expect(await compareEngines(file)).toMatchObject({ slices: 13, args: 8, counters: 2, flows: 1, threads: 2 });
   });
 });

@@ -8,6 +8,42 @@ import { byName, installTraceProcessor, open, statsOf } from './open.mjs';
 import { everything, exactRanges } from './programs.mjs';
 
 describe.skipIf(lacks('traceProcessor'))('stats agree with trace processor', () => {
+  it.each(['embedded', 'perfetto'])('on self times in what a ring still holds, with the engine %s', async (engine) => {
+    const program = ({ domain }) => {
+      const sim = domain('sim');
+      sim.push('main');
+      sim.push('loop');
+      for (let step = 0; step < 100_000; step++) sim.run('step', () => undefined);
+      sim.pop();
+      sim.pop();
+    };
+    const { file } = await recordProgram(program, { env: { TRACEMARK_OPTIONS: '{"mode":"ring","bufferSizeMb":0.1}' } });
+    const [[{ held, whole }]] = await query(
+      file,
+      `select max(ts + dur) - min(ts + ifnull(extract_arg(arg_set_id, 'debug.tracemark_overwritten_ns'), 0)) as held,
+         max(dur) as whole from slice`,
+    );
+    const [[{ firstStep }]] = await query(
+      file,
+      `select trace_end() - min(ts) as firstStep from slice where name = 'step'`,
+    );
+    installTraceProcessor();
+    const trace = await open(file, { engine });
+    const { ranges } = await trace.stats();
+    const sum = (values) => values.reduce((a, b) => a + b);
+    expect([byName(ranges).main.total, sum(ranges.map(({ self }) => self))]).toEqual([whole, held]);
+    expect(held).toBeLessThan(Math.min(whole, 2 * firstStep));
+    expect(sum((await trace.hotSpots()).rows.map(({ share }) => share))).toBeCloseTo(1, 6);
+  });
+
+  it("on a call whose own argument is named 'continued'", async () => {
+    const { file } = await recordProgram(({ domain }) =>
+      domain('sim').run('r', () => 0, { args: { continued: true } }),
+    );
+    const [expected] = await query(file, 'select count(*) as count, sum(dur) as total from slice');
+    expect((await statsOf(file)).ranges).toMatchObject(expected);
+  });
+
   it('on counts, totals and self times, flat and by thread', async () => {
     const { file } = await recordProgram(everything);
     const figures = `count(*) as count, sum(dur) as total, max(dur) as max,

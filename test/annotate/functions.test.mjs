@@ -61,6 +61,17 @@ describe.each([{ TRACEMARK_FILE: 'run.pftrace' }, {}, { TRACEMARK: '0' }])('wrap
     expect(result).toEqual([true, true, true]);
   });
 
+  test('are called even from the wrong place, with a warning that shows the right one', async () => {
+    const { result, warnings } = await recordProgram(({ domain }) => {
+      const sim = domain('sim');
+      return [sim.run(() => 1), sim.run('r', { payload: 1 }, () => 2), sim.wrap(() => 3)(), sim.run('r') ?? 'nothing'];
+    });
+    expect(result).toEqual([1, 2, 3, 'nothing']);
+    expect(warnings[0].message).toBe(
+      'The second argument of run(name, fn, options) must be a function, not undefined.',
+    );
+  });
+
   test('hide no unhandled rejection', async () => {
     const body = ({ domain }) => void domain('sim').run('r', () => Promise.reject(new Error('planted')));
     const { code, stderr } = await startProgram(body, { env }).finished;

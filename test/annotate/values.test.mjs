@@ -106,6 +106,14 @@ describe.skipIf(lacks('traceProcessor'))('values', () => {
     expect(slices.map(({ payload }) => payload)).toEqual([...expected.flatMap((value) => [value, value, value]), 5]);
   });
 
+  test('an unknown option is warned of, and the known ones are kept', async () => {
+    const { file, warnings } = await recordProgram(({ domain }) =>
+      domain('sim').mark('m', { step: 3, args: { n: 1 } }),
+    );
+    expect(await argsOf(file)).toEqual({ m: { n: 1 } });
+    expect(warnings).toEqual([{ code: 'TRACEMARK_ARGUMENT', message: expect.stringMatching(/go in args.*"step"/) }]);
+  });
+
   test('arguments past the limit are cut, flagged and warned of once', async () => {
     const { file, warnings } = await recordProgram(({ domain }) => {
       let deep = 'bottom';
@@ -232,6 +240,7 @@ test('set-up calls throw errors that have a code and name the cause', async () =
       () => new TracingSession({ file: 'f', mode: 'ring', maxFileSizeMb: 1 }),
       () => new TracingSession({ compress: true }),
       () => new TracingSession(''),
+      () => new TracingSession('f', { mode: 'ring' }),
       () => dataSource('track_event'),
     ];
     return calls.map((call) => {
@@ -254,7 +263,7 @@ test('set-up calls throw errors that have a code and name the cause', async () =
     '"loop"',
     'bufferSizeMb',
   ];
-  causes.push('maxFileSizeMb', 'compress needs a file', 'a path', 'track_event');
+  causes.push('maxFileSizeMb', 'compress needs a file', 'a path', 'one argument', 'track_event');
   expect(result).toEqual(causes.map((cause) => expect.stringMatching(new RegExp(`^ERR_TRACEMARK_\\w+ .*${cause}`))));
 });
 

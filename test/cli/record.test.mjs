@@ -161,9 +161,10 @@ describe('record', () => {
     });
     expect(readdirSync(cwd)).toEqual(['app.js']);
     mkdirSync(join(cwd, 'folder'));
-    for (const output of ['folder', 'app.js/trace']) {
+    for (const output of ['folder', 'new-folder/', 'app.js/trace']) {
       expect(await failure(['record', '-o', output, 'touch', 'ran'], { cwd })).toContain(`Cannot write ${output}`);
     }
+    expect(await failure(['record', '-o', 'app.js', 'node', './app.js'], { cwd })).toContain('it is also an input');
     expect(await failure(['record', '--filter', 'a*b', 'touch', 'ran'], { cwd })).toContain('"a*b"');
     expect(existsSync(join(cwd, 'ran'))).toBe(false);
   });

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { statSync, symlinkSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { begin, buildTrace, end, sample } from '../analysis/build-trace.mjs';
@@ -142,6 +142,8 @@ describe.skipIf(lacks('chromium'))('report', () => {
     const { file } = await recordProgram(() => undefined);
     const { page, errors } = await showReport(file);
     expect([await page.textContent('#ranges p'), errors]).toEqual(['The trace has no ranges.', []]);
-    expect(await failure(['report', file, '-o', file])).toContain('it is also an input');
+    symlinkSync(file, `${file}.link`);
+    expect(await failure(['report', file, '-o', `${file}.link`])).toContain('it is also an input');
+    expect(await failure(['report', file, '-o', `${file}2.pftrace`])).toContain('that names a trace');
   });
 });

@@ -60,7 +60,7 @@ describe.skipIf(lacks('traced', 'perfetto', 'traceProcessor'))(
       );
       const { result } = await runProgram(stress, { env: traced.env });
       const events = `select (select count(*) from counter) + count(*) as events from slice
-      where extract_arg(arg_set_id, 'debug.continued') is null`;
+      where extract_arg(arg_set_id, 'debug.tracemark_continued') is null`;
       // One of the events is the data source's packet.
       expect(await queryClean(result.stream.file, events)).toEqual([[{ events: result.stream.events - 1 }]]);
       for (const file of [result.ring.file, result.rolling.files[0], await recording.stop()]) {

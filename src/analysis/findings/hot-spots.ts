@@ -10,7 +10,8 @@ export class MainThreadTime implements Listener {
   private readonly spans: ({ start: number; end: number } | null | undefined)[] = [];
 
   end(slice: Slice): void {
-    const { track, label, start } = slice;
+    const { track, label } = slice;
+    const start = slice.start + slice.overwrittenTime;
     let span = this.spans[track.index];
     if (span === undefined) {
       span = this.spans[track.index] = track.isOwner && isMainThread(track.thread) ? { start, end: start } : null;
@@ -20,7 +21,7 @@ export class MainThreadTime implements Listener {
     span.end = slice.end;
     const sums = (this.byLabel[label.id] ??= { label: summaryLabel(label), count: 0, self: 0 });
     if (!slice.isContinuation) sums.count++;
-    sums.self += slice.duration - slice.childTime;
+    sums.self += slice.selfTime;
   }
 
   hotSpots(limit: number): Answer<HotSpot> {

@@ -11,6 +11,9 @@ export class Slice {
   readonly depth: number;
   args: Arg[] | null;
   duration = 0;
+  /** The first stretch of the slice, for which a ring has lost what ran inside it. */
+  readonly overwrittenTime: number;
+  /** What the children took after that stretch. */
   childTime = 0;
   /** False for a slice that was still open when the trace ended. Its duration runs to that end. */
   isFinished = true;
@@ -30,7 +33,12 @@ export class Slice {
     this.start = begin.time;
     this.args = begin.args;
     this.depth = parent ? parent.depth + 1 : 0;
-    this.isContinuation = begin.args !== null && argOf(begin.args, 'debug.continued') === 1;
+    this.isContinuation = begin.args !== null && argOf(begin.args, 'debug.tracemark_continued') === 1;
+    this.overwrittenTime = begin.args === null ? 0 : Number(argOf(begin.args, 'debug.tracemark_overwritten_ns')) || 0;
+  }
+
+  get selfTime(): number {
+    return this.duration - this.overwrittenTime - this.childTime;
   }
 
   /** The duration of the range, up to this slice's end. */
@@ -173,7 +181,7 @@ export class SliceBuilder {
   private close(state: TrackState, slice: Slice, time: number): void {
     slice.duration = Math.max(0, time - slice.start);
     state.open = slice.parent;
-    if (slice.parent) slice.parent.childTime += slice.duration;
+    if (slice.parent) slice.parent.childTime += slice.duration - slice.overwrittenTime;
     for (const listener of this.hearEnd) listener.end?.(slice);
     this.remember(slice);
   }

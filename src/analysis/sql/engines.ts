@@ -102,7 +102,8 @@ export class Engines {
   }
 
   adviceOn({ code }: AnalysisError): string {
-    if (code === 'ERR_TRACEMARK_SQL') return `Trace processor has more tables, and all of PerfettoSQL. ${this.advice}`;
+    if (code === 'ERR_TRACEMARK_SQL')
+      return `If that is no typo: trace processor has more tables, and all of PerfettoSQL. ${this.advice}`;
     if (code === 'ERR_TRACEMARK_FOREIGN_TRACE')
       return `Trace processor reads several other trace formats. ${this.advice}`;
     return `Trace processor holds more. ${this.advice}`;

@@ -54,7 +54,7 @@ async function readTracks(engine: Engine): Promise<Map<number, Track>> {
   return tracks;
 }
 
-const argKeys = ['debug.payload', 'debug.continued', 'debug.tid'];
+const argKeys = ['debug.payload', 'debug.tracemark_continued', 'debug.tracemark_overwritten_ns', 'debug.tid'];
 
 const slicesSql = `
   select id, ts - trace_start(), dur, track_id, depth, category, name,

@@ -53,7 +53,7 @@ export class RangeTable implements Listener {
       row.unfinished++;
       return;
     }
-    row.self += duration - slice.childTime;
+    row.self += slice.selfTime;
     if (this.options.tree && this.stackOf(slice.track)[slice.depth] === row) return;
     row.total += duration;
     if (!slice.isContinuation) row.calls.add(duration);

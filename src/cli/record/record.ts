@@ -40,7 +40,7 @@ export async function run(command: string[], options: RecordOptions): Promise<vo
   const output = candidateFiles(options.output).next().value;
   const env = childEnvironment(options);
   const filter = checkedFilter(options);
-  prepareOutput(output);
+  prepareOutput(output, command);
   const recorder = options.system
     ? await recordSystem(output, await systemConfigFor(options, filter))
     : recordToFiles(output, options.compress);
@@ -54,6 +54,7 @@ export async function run(command: string[], options: RecordOptions): Promise<vo
     if (await recorder.finish()) await summarize(output, options, env);
     else
       explain('Nothing was recorded.', [
+        ...(ending.code === 0 ? [] : ['The command failed, perhaps before it imported tracemark.']),
         ...whyNoTrace(env),
         ...(existsSync(output) ? [`${output} is from an earlier run.`] : []),
       ]);
@@ -115,7 +116,9 @@ function whyNoEvents({ system, filter: given }: RecordOptions, env: NodeJS.Proce
   const text = system ? given : env.TRACEMARK_FILTER;
   const filter = text ? `The filter "${text}"` : system && "The config's track_event_config";
   return [
-    ...(filter ? [`${filter} may match none of the program's categories.`] : []),
+    ...(filter
+      ? [`${filter} may match none of the program's categories. Their names start with the domain, as in sim.physics.`]
+      : []),
     'The program may have ended before it reached an annotation.',
     'Categories tagged debug or slow are off until a filter names them.',
     ...(system ? whyNoTrace(env) : []),
