@@ -36,8 +36,7 @@ enum Type : uint8_t { kBegin = 1, kEnd = 2, kInstant = 3, kCounter = 4 };
 }  // namespace track_event
 
 namespace annotation {
-constexpr uint32_t kNameIid = 1, kBool = 2, kInt = 4, kDouble = 5, kString = 6, kName = 10;
-constexpr uint32_t kDictEntry = 11, kArrayValue = 12;
+constexpr uint32_t kNameIid = 1, kInt = 4, kDouble = 5, kString = 6, kName = 10, kDictEntry = 11, kArrayValue = 12;
 }  // namespace annotation
 
 namespace interned {

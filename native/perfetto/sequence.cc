@@ -26,10 +26,11 @@ void WritePayload(ProtoWriter& out, const Details& details) {
 }
 
 // Readers act on these, so their names have a prefix that no user's argument has by chance.
-void WriteOwnArgument(ProtoWriter& out, std::string_view name, uint32_t field, uint64_t value) {
+void WriteOwnArgument(ProtoWriter& out, std::string_view name, uint64_t value) {
+  if (value == 0) return;
   out.Message(track_event::kAnnotation, [&] {
     out.Bytes(annotation::kName, name);
-    out.Varint(field, value);
+    out.Varint(annotation::kInt, value);
   });
 }
 
@@ -180,9 +181,8 @@ void Sequence::Write(const TrackEvent& event) {
       if (name_iid) out.Varint(track_event::kNameIid, name_iid);
       if (site && !name_iid) out.Bytes(track_event::kName, Shown(event.name, true));
       if (event.details) WriteDetails(*event.details);
-      if (event.continued) WriteOwnArgument(out, "tracemark_continued", annotation::kBool, 1);
-      if (event.overwritten_nanos)
-        WriteOwnArgument(out, "tracemark_overwritten_ns", annotation::kInt, event.overwritten_nanos);
+      WriteOwnArgument(out, site ? "tracemark_continued" : "tracemark_continues", event.split);
+      WriteOwnArgument(out, "tracemark_overwritten_ns", event.overwritten_nanos);
     });
   });
 }

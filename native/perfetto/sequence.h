@@ -27,8 +27,8 @@ struct TrackEvent {
   const Details* details = nullptr;
   // Zero for the thread's own track.
   uint64_t track_uuid = 0;
-  // Marks the later part of a range that had to be split.
-  bool continued = false;
+  // Where a range had to be split, the end of one part and the begin of the next have the same number. Else zero.
+  uint64_t split = 0;
   // For how long after this begin a ring has lost what ran inside the range.
   uint64_t overwritten_nanos = 0;
 };

@@ -10,6 +10,9 @@ using Kind = Record::Kind;
 // Bounds the work that each part of a ring costs. An end without its begin closes nothing on a lane.
 constexpr size_t kMostOverlappingRepeated = 4096;
 
+// Only the recorder's lock holder comes here.
+uint64_t splits_made = 0;
+
 bool HasOwnTime(const Details* details) { return details && (details->fields & Details::kTimestamp); }
 
 }  // namespace
@@ -85,9 +88,10 @@ void ThreadEncoder::EncodeWithDetails(Record& record, Kind kind, uint64_t nanos)
   if (kind == Kind::kEnd) return End(record.id, nanos, details);
   if (kind == Kind::kDetach) {
     const Open* range = depth_ > 0 ? &nested_[depth_ - 1] : nullptr;
-    Pop(nanos, nullptr);
+    const uint64_t split = ++splits_made;
+    Pop(nanos, nullptr, split);
     if (range && range->site)
-      Start(record.id, {track_event::kBegin, nanos, true, range->site, range->name(), {}, 0, true});
+      Start(record.id, {track_event::kBegin, nanos, true, range->site, range->name(), {}, 0, split});
     return;
   }
 
@@ -111,11 +115,11 @@ void ThreadEncoder::EncodeWithDetails(Record& record, Kind kind, uint64_t nanos)
   sequence_.Write(event);
 }
 
-void ThreadEncoder::Pop(uint64_t nanos, const Details* details) {
+void ThreadEncoder::Pop(uint64_t nanos, const Details* details, uint64_t split) {
   if (depth_ == 0 || !nested_[--depth_].site) return;
   // An end of the user's own must still nest with what the thread did before and does next.
   if (HasOwnTime(details)) nanos = std::clamp(details->timestamp, last_nanos_, nanos);
-  sequence_.Write({track_event::kEnd, nanos, true, nullptr, {}, details});
+  sequence_.Write({track_event::kEnd, nanos, true, nullptr, {}, details, 0, split});
 }
 
 void ThreadEncoder::Start(uint32_t slot, TrackEvent event) {
@@ -124,6 +128,7 @@ void ThreadEncoder::Start(uint32_t slot, TrackEvent event) {
   const Track* track = event.details && event.details->track ? &TrackById(event.details->track) : nullptr;
   range.site = event.site;
   range.begin_nanos = event.nanos;
+  range.split = event.split;
   range.has_own_time = !event.in_order;
   range.lane = lanes_.Borrow(track, event.name, event.nanos);
   if (event.site->kind == Site::Kind::kAnonymous) range.own_name = event.name;
@@ -148,25 +153,30 @@ void ThreadEncoder::RepeatOpenRanges(Stream& other) const {
 
 void ThreadEncoder::SuspendOpenRanges() {
   for (size_t level = depth_; level-- > 0;) {
-    if (nested_[level].site) sequence_.End(nested_[level].begin_nanos = last_nanos_);
+    Open& range = nested_[level];
+    if (!range.site) continue;
+    range.begin_nanos = last_nanos_;
+    range.split = ++splits_made;
+    sequence_.Write({track_event::kEnd, last_nanos_, true, nullptr, {}, nullptr, 0, range.split});
   }
   for (Overlapping& range : overlapping_) {
     if (!range.site) continue;
     // A range on the user's clock may yet end before the present.
     if (!range.has_own_time) range.begin_nanos = last_nanos_;
     const uint64_t uuid = sequence_.Use(range.lane, range.name());
-    sequence_.Write({track_event::kEnd, range.begin_nanos, false, nullptr, {}, nullptr, uuid});
+    range.split = ++splits_made;
+    sequence_.Write({track_event::kEnd, range.begin_nanos, false, nullptr, {}, nullptr, uuid, range.split});
   }
 }
 
 void ThreadEncoder::ResumeOpenRanges() { WriteBegins(sequence_, stream_, true); }
 
-void ThreadEncoder::WriteBegins(Sequence& sequence, Stream& stream, bool continued) const {
+void ThreadEncoder::WriteBegins(Sequence& sequence, Stream& stream, bool is_rollover) const {
   const auto write = [&](const Open& range, uint64_t uuid) {
-    const uint64_t overwritten = continued || uuid ? 0 : last_nanos_ - range.begin_nanos;
+    const uint64_t overwritten = is_rollover || uuid ? 0 : last_nanos_ - range.begin_nanos;
     sequence.Write(
-        {track_event::kBegin, range.begin_nanos, false, range.site, range.name(), {}, uuid, continued, overwritten});
-    stream.events += continued ? 0 : 1;
+        {track_event::kBegin, range.begin_nanos, false, range.site, range.name(), {}, uuid, range.split, overwritten});
+    stream.events += is_rollover ? 0 : 1;
   };
   for (size_t level = 0; level < depth_; ++level) {
     if (nested_[level].site) write(nested_[level], 0);
@@ -174,7 +184,7 @@ void ThreadEncoder::WriteBegins(Sequence& sequence, Stream& stream, bool continu
   size_t count = 0;
   for (const Overlapping& range : overlapping_) {
     if (!range.site) continue;
-    if (!continued && ++count > kMostOverlappingRepeated) break;
+    if (!is_rollover && ++count > kMostOverlappingRepeated) break;
     Lane undescribed = range.lane;
     undescribed.epoch = 0;
     write(range, sequence.Use(undescribed, range.name()));

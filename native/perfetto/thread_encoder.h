@@ -43,6 +43,8 @@ class alignas(kCacheLines) ThreadEncoder {
     // Null where the range is not in this recording.
     const Site* site = nullptr;
     uint64_t begin_nanos = 0;
+    // The split at which this part began. For a nested range it holds only during a rollover.
+    uint64_t split = 0;
     // Only where the site is anonymous.
     std::string own_name;
 
@@ -57,10 +59,10 @@ class alignas(kCacheLines) ThreadEncoder {
   const Site* Admit(uint32_t site_id);
   void EncodeWithDetails(Record& record, Record::Kind kind, uint64_t nanos);
   Open& PushOpen(const Site* site, uint64_t nanos);
-  void Pop(uint64_t nanos, const Details* details);
+  void Pop(uint64_t nanos, const Details* details, uint64_t split = 0);
   void Start(uint32_t slot, TrackEvent event);
   void End(uint32_t slot, uint64_t nanos, const Details* details);
-  void WriteBegins(Sequence& sequence, Stream& stream, bool continued) const;
+  void WriteBegins(Sequence& sequence, Stream& stream, bool is_rollover) const;
 
   Stream& stream_;
   const ThreadLog& log_;

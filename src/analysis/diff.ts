@@ -9,15 +9,17 @@ export interface Change extends Named {
   percent: number | null;
   countBefore: number;
   countAfter: number;
-  verdict: 'slower' | 'faster' | 'same' | 'new' | 'gone';
+  verdict: 'slower' | 'faster' | 'same' | 'new' | 'gone' | 'unfinished';
 }
 
 function changeOf(before: RangeStats | undefined, after: RangeStats | undefined, metric: Metric, noise: number) {
-  const from = before?.[metric] ?? null;
-  const to = after?.[metric] ?? null;
+  const from = before?.count ? before[metric] : null;
+  const to = after?.count ? after[metric] : null;
   const counts = { countBefore: before?.count ?? 0, countAfter: after?.count ?? 0 };
-  if (from === null || to === null) {
-    const verdict = from === null ? 'new' : 'gone';
+  // A call that hangs adds no time, and must not pass for a fast one.
+  const hangs = before !== undefined && (after?.unfinished ?? 0) > before.unfinished;
+  if (from === null || to === null || hangs) {
+    const verdict = hangs ? 'unfinished' : from === null ? 'new' : 'gone';
     return { before: from, after: to, change: null, percent: null, ...counts, verdict } as const;
   }
   const change = to - from;
@@ -30,11 +32,7 @@ function changeOf(before: RangeStats | undefined, after: RangeStats | undefined,
 /** Pairs ranges by category and name, with the greatest slowdown first. Less than `noise` in all is no change. */
 export function compare(before: Stats, after: Stats, metric: Metric, noise: number): Change[] {
   const byKey = ({ ranges }: Stats) =>
-    new Map(
-      ranges
-        .filter((range) => range.count > 0 || (range.total > 0 && range[metric] !== null))
-        .map((range) => [JSON.stringify([range.category, range.name]), range]),
-    );
+    new Map(ranges.map((range) => [JSON.stringify([range.category, range.name]), range]));
   const [old, current] = [byKey(before), byKey(after)];
   const added = (row: Change) => (row.after ?? 0) - (row.before ?? 0);
   return [...new Map([...old, ...current])]
@@ -43,5 +41,6 @@ export function compare(before: Stats, after: Stats, metric: Metric, noise: numb
       category,
       ...changeOf(old.get(key), current.get(key), metric, noise),
     }))
+    .filter(({ before, after }) => before !== null || after !== null)
     .sort((a, b) => added(b) - added(a));
 }

@@ -21,6 +21,7 @@ export function prepareOutput(path: string, inputs: string[]): void {
   const identity = fileIdentity(path);
   if (identity && inputs.some((input) => fileIdentity(input) === identity))
     throw unwritable(path, 'it is also an input');
+  if (path === '') throw unwritable('the output', 'its name is empty');
   if (path.endsWith('/')) throw unwritable(path, 'it is a folder');
   let existing;
   try {

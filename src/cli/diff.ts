@@ -41,16 +41,22 @@ export async function run(beforeFile: string, afterFile: string, options: DiffOp
 }
 
 function judge(changes: Change[], failOver: number): void {
+  const hung = changes.filter(({ verdict }) => verdict === 'unfinished');
   // A run that recorded nothing must not pass for a fast one.
-  if (changes.every(({ change }) => change === null)) {
+  if (hung.length === 0 && changes.every(({ change }) => change === null)) {
     throw new AnalysisError('ERR_TRACEMARK_ARGUMENT', 'The traces have no finished range in common to compare.');
   }
-  const failed = changes.filter(({ verdict, percent }) => verdict === 'slower' && (percent ?? 0) > failOver);
+  const slower = changes.filter(({ verdict, percent }) => verdict === 'slower' && (percent ?? 0) > failOver);
+  failFor(slower, `got slower by more than ${failOver}%`);
+  failFor(hung, 'did not finish');
+}
+
+function failFor(failed: Change[], reason: string): void {
   if (failed.length === 0) return;
   const names = failed.slice(0, 10).map(({ name }) => shorten(name ?? '', 60));
   const terminal = terminalOf(process.stderr);
   const list = names.join(', ') + (failed.length > names.length ? ', …' : '.');
-  terminal.print(wrap(`${counted(failed.length, 'range')} got slower by more than ${failOver}%: ${list}`, terminal));
+  terminal.print(wrap(`${counted(failed.length, 'range')} ${reason}: ${list}`, terminal));
   process.exitCode = 1;
 }
 

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
@@ -191,4 +191,11 @@ describe('fuzzing', () => {
   it('so does merge', async () => {
     await fuzz(async (file) => merge([await inspectInput(file)], `${file}.out`, { compress: false, onWarning() {} }));
   });
+});
+
+it('an open trace never answers from a file that has taken its name', async () => {
+  const file = buildTrace([...oneThread, mark(2, 10, 'old')]);
+  const trace = await open(file);
+  renameSync(buildTrace([...oneThread, mark(2, 10, 'new')]), file);
+  await expect(trace.query('select name from slice')).rejects.toThrow('it has been replaced since it was opened');
 });

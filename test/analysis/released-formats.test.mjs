@@ -37,6 +37,6 @@ describe.each(['format-1', 'format-1-compressed'])('%s', (name) => {
   });
 
   test.skipIf(lacks('traceProcessor'))('reads as it does in trace processor', async () => {
-    expect(await compareEngines(file)).toMatchObject({ slices: 13, args: 8, counters: 2, flows: 1, threads: 2 });
+    expect(await compareEngines(file)).toMatchObject({ slices: 13, args: 9, counters: 2, flows: 1, threads: 2 });
   });
 });

@@ -141,27 +141,6 @@ describe('stats', () => {
     expect(warnings).toEqual(['The trace ends with 1 unfinished range, left out of the times: run.']);
   });
 
-  it('counts a split range as one call of its whole length', async () => {
-    const { file } = await recordProgram(async ({ domain, sleep, spin }) => {
-      const sim = domain('sim');
-      await Promise.all([40, 40, 40].map((time) => sim.run('fetch', () => (spin(5), sleep(time)))));
-      const [outer, inner] = [sim.scope('outer'), sim.scope('inner')];
-      spin(10);
-      outer.end();
-      spin(10);
-      inner.end();
-    });
-    for (const by of [undefined, 'thread']) {
-      const { ranges } = await statsOf(file, { by });
-      const { fetch, inner } = byName(ranges);
-      expect(ranges).toHaveLength(3);
-      expect(fetch.count).toBe(3);
-      expect(fetch.median).toBeGreaterThan(40e6);
-      expect(inner).toMatchObject({ count: 1, max: inner.total, median: inner.total });
-      expect(inner.total).toBeGreaterThan(20e6);
-    }
-  });
-
   it('reports the events that a recording dropped', async () => {
     const { result, folder } = await recordProgram(
       ({ domain, TracingSession }) => {

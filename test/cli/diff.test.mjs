@@ -45,6 +45,17 @@ describe('diff', () => {
     expect(await run()).toMatchObject({ code: 0 });
   });
 
+  it('does not pass a run in which a call hangs', async () => {
+    const program = async ({ domain, input, sleep }) => {
+      await domain('sim').run('wait', () => sleep(5));
+      domain('sim').run('wait', () => (input ? new Promise(() => {}) : sleep(50)));
+    };
+    const files = await Promise.all([false, true].map(async (input) => (await recordProgram(program, { input })).file));
+    expect(await rowsOf(['diff', ...files])).toMatchObject([{ name: 'wait', verdict: 'unfinished', percent: null }]);
+    const { code, stderr } = await tracemark(['diff', ...files, '--fail-over', '10']);
+    expect([code, stderr]).toEqual([1, expect.stringContaining('1 range did not finish: wait.')]);
+  });
+
   it('does not pass a run that recorded nothing', async () => {
     const args = ['diff', await record({ solve: [ms] }), await record({}), '--fail-over', '10'];
     expect(await failure(args)).toContain('no finished range in common');

@@ -132,6 +132,7 @@ describe.skipIf(lacks('traceProcessor'))('merge', () => {
     expect(byName(ranges).whole.max).toBeGreaterThan(0.9 * duration);
     expect([processes, warnings]).toEqual([1, []]);
     expect(await queryClean(file, 'select count(*) as n from process where pid > 0')).toEqual([[{ n: 1 }]]);
+    await succeed(['merge', '-o', file, ...parts], { cwd: folder });
   });
 });
 
@@ -176,6 +177,8 @@ describe('merge', () => {
     const good = buildTrace(packets);
     const corrupt = save(Buffer.concat([encode([...packets, mark(2, 20, 'x'.repeat(2 << 20))]), Buffer.from('junk')]));
     expect(await failure(['merge', '-o', good, good], { cwd })).toContain('it is also an input');
+    const { file } = await recordProgram(({ domain }) => domain('sim').mark('m'));
+    expect(await failure(['merge', '-o', file, good], { cwd })).toContain('it is a recording');
     expect(await failure(['merge', '-o', 'out', good, good], { cwd })).toContain('is given twice');
     expect(await failure(['merge', '-o', 'out', good, buildTrace(oneThread)], { cwd })).toContain(
       'no snapshot of the wall clock',

@@ -142,6 +142,7 @@ describe('tracemark mcp', () => {
         'drop table slice',
         'drop view thread_track',
         'create temp view slice as select 1',
+        'create view temp.slice as select 1',
       ];
       for (const sql of refused)
         expect((await call('query', { sql })).error?.message, sql).toContain('could change data or write a file');

@@ -3,7 +3,7 @@ import { queryClean } from './trace-processor.mjs';
 
 const slicesSql = `select s.name, s.category, s.ts, s.dur, s.depth, s.track_id as track, t.name as thread,
     p.name as parent, extract_arg(s.arg_set_id, 'debug.payload') as payload,
-    extract_arg(s.arg_set_id, 'debug.tracemark_continued') as continued
+    extract_arg(s.arg_set_id, 'debug.tracemark_continued') > 0 as continued
   from slice s left join thread_track tt on tt.id = s.track_id left join thread t using (utid)
     left join slice p on p.id = s.parent_id
   order by s.ts, s.depth, s.id`;

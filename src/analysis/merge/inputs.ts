@@ -12,6 +12,8 @@ export interface Input {
   readonly startedAt: bigint;
   /** The wall time at which the file's own clock read zero. */
   bootedAt: bigint;
+  /** Whether it has the clocks that a recording starts with, and that a merge leaves out. */
+  readonly isRecording: boolean;
   readonly host: string | undefined;
   readonly pid: number | undefined;
   /** Equal for files of one boot that one process wrote, as after a rollover. */
@@ -23,7 +25,7 @@ export async function inspectInput(path: string): Promise<Input> {
   const file = await findTraceFile(path);
   const tracks = new Tracks();
   let traceClock: number = clockId.boottime;
-  let times: Pick<Input, 'startedAt' | 'bootedAt'> | undefined;
+  let times: Pick<Input, 'startedAt' | 'bootedAt' | 'isRecording'> | undefined;
   let writer: string | undefined;
   await readPackets(
     file,
@@ -34,7 +36,8 @@ export async function inspectInput(path: string): Promise<Input> {
           const { readings, primaryClock } = readSnapshot(reader);
           traceClock = primaryClock ?? traceClock;
           const [wall, own] = [clockId.realtime, traceClock].map((id) => readings.find((each) => each.id === id));
-          if (wall && own) times ??= { startedAt: wall.value, bootedAt: wall.value - own.value };
+          const isRecording = readings.length > 2;
+          if (wall && own) times ??= { startedAt: wall.value, bootedAt: wall.value - own.value, isRecording };
         } else if (tag === packetTag.trackDescriptor) {
           const { uuid, process, thread } = tracks.declare(reader, 0);
           if (process && !thread) writer ??= `${process.pid} ${uuid}`;

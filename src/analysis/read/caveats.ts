@@ -8,6 +8,7 @@ const faultMessages = {
   unknownName: (n: number) => `The trace uses ${counted(n, 'name')} that it never defines.`,
   strayCounter: (n: number) => `Skipped ${counted(n, 'counter sample')} on tracks that are not counters.`,
   strayEnd: (n: number) => `Skipped ${counted(n, 'end')} of ranges whose beginning is not in the trace.`,
+  noStart: (n: number) => `Left out the times of ${counted(n, 'split range')} whose first part is not in the trace.`,
   misnested: (n: number) => `Cut short ${counted(n, 'range')} that outlived the range around them.`,
   tooDeep: (n: number) => `Skipped ${counted(n, 'range')} nested too deeply.`,
   outOfOrder: (n: number) =>

@@ -1,10 +1,14 @@
 import { open, stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import { createGunzip } from 'node:zlib';
 import { AnalysisError, messageOf, systemReason } from '../errors.js';
 
 /** A file as it was when opened. Every pass reads `size` bytes, so all agree even if it is still growing. */
 export interface TraceFile {
+  /** As given, for messages. */
   readonly path: string;
+  readonly absolutePath: string;
+  readonly inode: number;
   readonly size: number;
 }
 
@@ -25,7 +29,7 @@ export async function findTraceFile(path: string): Promise<TraceFile> {
   if (!info.isFile()) throw unreadable(path, 'it is a pipe or a device. Save the trace to a file first');
   if (info.size === 0)
     throw new AnalysisError('ERR_TRACEMARK_EMPTY_TRACE', `${path} is empty: nothing was written to it.`);
-  return { path, size: info.size };
+  return { path, absolutePath: resolve(path), inode: info.ino, size: info.size };
 }
 
 /** A file's bytes, unzipped if need be. A chunk is valid only until the next is asked for. */
@@ -55,12 +59,13 @@ export class FileChunks {
   }
 
   private async *storedChunks(): AsyncGenerator<Buffer> {
-    const { path, size } = this.file;
+    const { path, absolutePath, inode, size } = this.file;
     const fail = (error: unknown): never => {
       throw unreadable(path, systemReason(error));
     };
-    const handle = await open(path).catch(fail);
+    const handle = await open(absolutePath).catch(fail);
     try {
+      if ((await handle.stat()).ino !== inode) throw unreadable(path, 'it has been replaced since it was opened');
       const buffer = Buffer.allocUnsafe(Math.min(size, chunkSize));
       for (let position = 0; position < size;) {
         const wanted = Math.min(buffer.length, size - position);

@@ -3,6 +3,13 @@ import type { Caveats } from './caveats.js';
 import { noLabel } from './labels.js';
 import { type Arg, argOf, eventType, type Label, type Track, type TraceEvent } from './model.js';
 
+/** The arguments that tracemark's encoder adds. The first two have the same number on both sides of a split. */
+export const ownArg = {
+  continues: 'debug.tracemark_continues',
+  continued: 'debug.tracemark_continued',
+  overwritten: 'debug.tracemark_overwritten_ns',
+};
+
 /** One unbroken stretch of a range on one track. */
 export class Slice {
   readonly track: Track;
@@ -19,7 +26,9 @@ export class Slice {
   isFinished = true;
   /** Whether this carries on a range that had to be split, and so is not a call of its own. */
   readonly isContinuation: boolean;
-  /** The first slice of that range, where the trace holds it. */
+  /** Whether the range goes on in another slice. This and the next two are known once the slice has ended. */
+  continues = false;
+  /** The earliest slice of a split range that the trace holds, unless that is this one. */
   firstPart: Slice | null = null;
   /** The summed duration of that range's earlier slices. */
   earlierTime = 0;
@@ -33,8 +42,8 @@ export class Slice {
     this.start = begin.time;
     this.args = begin.args;
     this.depth = parent ? parent.depth + 1 : 0;
-    this.isContinuation = begin.args !== null && argOf(begin.args, 'debug.tracemark_continued') === 1;
-    this.overwrittenTime = begin.args === null ? 0 : Number(argOf(begin.args, 'debug.tracemark_overwritten_ns')) || 0;
+    this.isContinuation = begin.args !== null && argOf(begin.args, ownArg.continued) !== undefined;
+    this.overwrittenTime = begin.args === null ? 0 : Number(argOf(begin.args, ownArg.overwritten)) || 0;
   }
 
   get selfTime(): number {
@@ -46,6 +55,11 @@ export class Slice {
     return this.earlierTime + this.duration;
   }
 
+  /** False for a split range that began before the trace did. */
+  get hasItsStart(): boolean {
+    return !(this.firstPart ?? this).isContinuation;
+  }
+
   get end(): number {
     return this.start + this.duration;
   }
@@ -55,7 +69,7 @@ export class Slice {
 export interface Listener {
   begin?(slice: Slice): void;
   end?(slice: Slice): void;
-  /** The last slice of a finished range, some time after its end, once no more parts can follow. */
+  /** The last slice of a range whose start and end are both in the trace. */
   call?(slice: Slice): void;
   mark?(event: TraceEvent, parent: Slice | null): void;
   counter?(event: TraceEvent): void;
@@ -71,8 +85,7 @@ interface TrackState {
 }
 
 const maxDepth = 1024;
-const recentCount = 256;
-const maxSplitGap = 10e6;
+const maxAwaitingParts = 1e6;
 
 /** Pairs begins with ends. */
 export class SliceBuilder {
@@ -83,9 +96,8 @@ export class SliceBuilder {
   /** Whether some track's events went back in time, so that their pairing cannot be trusted. */
   isOutOfOrder = false;
   private readonly states: (TrackState | undefined)[] = [];
-  /** The slices that ended last, among which a continuation looks for its earlier part. */
-  private readonly recent = new Array<Slice | null>(recentCount).fill(null);
-  private recentAt = 0;
+  /** The slices whose next part is yet to end, by process and split. */
+  private readonly awaiting = new Map<string, Slice>();
   private readonly hearBegin: Listener[];
   private readonly hearEnd: Listener[];
   private readonly hearCall: Listener[];
@@ -135,7 +147,6 @@ export class SliceBuilder {
         this.close(state, state.open, this.end);
       }
     }
-    for (let left = recentCount; left > 0; left--) this.remember(null);
     if (this.start > this.end) this.start = this.end = 0;
   }
 
@@ -153,7 +164,6 @@ export class SliceBuilder {
       return null;
     }
     const slice = (state.open = new Slice(event, state.open));
-    if (slice.isContinuation) this.findEarlierPart(slice);
     for (const listener of this.hearBegin) listener.begin?.(slice);
     return slice;
   }
@@ -182,30 +192,23 @@ export class SliceBuilder {
     slice.duration = Math.max(0, time - slice.start);
     state.open = slice.parent;
     if (slice.parent) slice.parent.childTime += slice.duration - slice.overwrittenTime;
+    if (slice.args) this.joinParts(slice, slice.args);
     for (const listener of this.hearEnd) listener.end?.(slice);
-    this.remember(slice);
+    if (slice.continues || !slice.isFinished) return;
+    if (slice.hasItsStart) for (const listener of this.hearCall) listener.call?.(slice);
+    else this.caveats.count('noStart');
   }
 
-  /** Takes the place of the oldest of the recent slices, which has thus proved to be the end of its range. */
-  private remember(slice: Slice | null): void {
-    this.recentAt = (this.recentAt + 1) % recentCount;
-    const oldest = this.recent[this.recentAt];
-    this.recent[this.recentAt] = slice;
-    if (!oldest?.isFinished || (oldest.isContinuation && !oldest.firstPart)) return;
-    for (const listener of this.hearCall) listener.call?.(oldest);
-  }
-
-  private findEarlierPart(slice: Slice): void {
-    for (let age = 0; age < recentCount; age++) {
-      const at = (this.recentAt - age + recentCount) % recentCount;
-      const earlier = this.recent[at];
-      if (earlier?.label !== slice.label || earlier.track.process !== slice.track.process) continue;
-      if (earlier.end > slice.start || slice.start - earlier.end > maxSplitGap) continue;
-      this.recent[at] = null;
-      slice.firstPart = earlier.isContinuation ? earlier.firstPart : earlier;
+  private joinParts(slice: Slice, args: Arg[]): void {
+    const keyOf = (name: string) => `${String(slice.track.process?.index)} ${String(argOf(args, name))}`;
+    const earlier = slice.isContinuation ? this.awaiting.get(keyOf(ownArg.continued)) : undefined;
+    if (earlier) {
+      this.awaiting.delete(keyOf(ownArg.continued));
+      slice.firstPart = earlier.firstPart ?? earlier;
       slice.earlierTime = earlier.callTime;
-      return;
     }
+    slice.continues = argOf(args, ownArg.continues) !== undefined && this.awaiting.size < maxAwaitingParts;
+    if (slice.continues) this.awaiting.set(keyOf(ownArg.continues), slice);
   }
 }
 

@@ -2,7 +2,7 @@
 import { Caveats } from '../read/caveats.js';
 import { Labels, noLabel } from '../read/labels.js';
 import { type Arg, eventType, type Process, type Thread, Track, type TraceEvent } from '../read/model.js';
-import { SliceBuilder } from '../read/slices.js';
+import { ownArg, SliceBuilder } from '../read/slices.js';
 import type { Listeners, Reading, Source } from '../read/source.js';
 import type { Engine } from './engine.js';
 
@@ -54,7 +54,7 @@ async function readTracks(engine: Engine): Promise<Map<number, Track>> {
   return tracks;
 }
 
-const argKeys = ['debug.payload', 'debug.tracemark_continued', 'debug.tracemark_overwritten_ns', 'debug.tid'];
+const argKeys = ['debug.payload', 'debug.tid', ...Object.values(ownArg)];
 
 const slicesSql = `
   select id, ts - trace_start(), dur, track_id, depth, category, name,
@@ -90,11 +90,12 @@ async function readEvents(engine: Engine): Promise<TraceEvent[]> {
     const ends = openEnds.get(track) ?? [];
     openEnds.set(track, ends);
     closeDownTo(track, ends, depth);
-    if (duration !== 0) ends.push(duration < 0 ? Infinity : time + duration);
     const args = argKeys.flatMap((key, at): Arg[] =>
       values[at] == null ? [] : [{ key, type: 'int', value: values[at] }],
     );
-    const type = duration === 0 ? eventType.mark : eventType.begin;
+    const isMark = duration === 0 && !args.some(({ key }) => key === ownArg.continues || key === ownArg.continued);
+    if (!isMark) ends.push(duration < 0 ? Infinity : time + duration);
+    const type = isMark ? eventType.mark : eventType.begin;
     events.push({ ...plain, type, time, track, label: labels.get(category, name), args, flows: flows.get(id) ?? null });
   }
   for (const [track, ends] of openEnds) closeDownTo(track, ends, 0);

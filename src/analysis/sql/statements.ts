@@ -37,11 +37,20 @@ const definition = /^(include perfetto|create (perfetto|view|virtual)) /;
 const unsafeFunction =
   /^["`[]?(export_json|run_metric|write_?file|load_extension|__intrinsic_(file|stdlib|export)\w*)["`\]]?$/;
 
+/** A name in the schema `temp` would hide a table of the trace. */
+function namesSchema(tokens: string[]): boolean {
+  const head = tokens.slice(
+    0,
+    tokens.findIndex((token) => ['as', 'using', '('].includes(token)),
+  );
+  return tokens[0] === 'create' && head.includes('.');
+}
+
 /** Allows queries and definitions, and nothing that could write a file or change the trace's tables. */
 export function assertHarmless(sql: string): void {
   for (const statement of splitStatements(sql)) {
     const { tokens } = statement;
-    const isDefinition = definition.test(`${tokens.slice(0, 2).join(' ')} `);
+    const isDefinition = definition.test(`${tokens.slice(0, 2).join(' ')} `) && !namesSchema(tokens);
     const refused =
       isSelect(statement) || isDefinition ? tokens.find((token) => unsafeFunction.test(token)) : tokens[0];
     if (refused === undefined) continue;

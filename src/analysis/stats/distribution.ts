@@ -28,22 +28,10 @@ export class Distribution {
   add(value: number): void {
     this.count++;
     if (value > this.max) this.max = value;
-    if (!this.values) return this.addToBucket(value, 1);
+    if (!this.values) return this.addToBucket(value);
     if (this.values.push(value) <= maxExactValues) return;
-    for (const each of this.values) this.addToBucket(each, 1);
+    for (const each of this.values) this.addToBucket(each);
     this.values = null;
-  }
-
-  /** Swaps a value that was added for a larger one. */
-  raise(from: number, to: number): void {
-    if (to > this.max) this.max = to;
-    if (this.values) {
-      const at = this.values.lastIndexOf(from);
-      if (at >= 0) this.values[at] = to;
-    } else if (this.counts[bucketOf(from) - this.firstBucket]) {
-      this.addToBucket(from, -1);
-      this.addToBucket(to, 1);
-    }
   }
 
   /** The smallest value that at least `percent` of all values do not exceed. */
@@ -55,11 +43,11 @@ export class Distribution {
     return Math.min(this.max, middleOf(this.firstBucket + at));
   }
 
-  private addToBucket(value: number, change: number): void {
+  private addToBucket(value: number): void {
     const bucket = bucketOf(value);
     if (bucket < this.firstBucket || bucket >= this.firstBucket + this.counts.length) this.widenTo(bucket);
     const at = bucket - this.firstBucket;
-    this.counts[at] = (this.counts[at] ?? 0) + change;
+    this.counts[at] = (this.counts[at] ?? 0) + 1;
   }
 
   private widenTo(bucket: number): void {

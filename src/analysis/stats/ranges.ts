@@ -18,6 +18,19 @@ class Row {
     readonly label: Label,
     readonly path: number,
   ) {}
+
+  addCall(total: number, self: number): void {
+    this.total += total;
+    this.self += self;
+    this.calls.add(total);
+  }
+}
+
+/** The parts of a split range that followed one another in one row. */
+interface Stay {
+  row: Row;
+  total: number;
+  self: number;
 }
 
 /** Where a track's figures go when they are split by thread or by process. */
@@ -39,29 +52,26 @@ export class RangeTable implements Listener {
   /** For each track, its group's root and then the rows of its open slices. */
   private readonly stacks: (Row[] | undefined)[] = [];
   private readonly paths = new Map<string, number>();
+  /** The split ranges that are under way, by their first slice. */
+  private readonly stays = new Map<Slice, Stay>();
   private rowCount = 0;
 
   constructor(private readonly options: StatsOptions = {}) {}
 
   end(slice: Slice): void {
-    const { duration } = slice;
-    // In the tree, each part of a split range stays where it ran, so that children fit inside their parents.
-    const first = this.options.tree ? null : slice.firstPart;
-    const row = this.rowOf(first ?? slice);
-    if (this.options.tree) this.stackOf(slice.track).length = slice.depth + 1;
-    if (!slice.isFinished) {
-      row.unfinished++;
-      return;
-    }
-    row.self += slice.selfTime;
-    if (this.options.tree && this.stackOf(slice.track)[slice.depth] === row) return;
-    row.total += duration;
-    if (!slice.isContinuation) row.calls.add(duration);
-    else if (first) row.calls.raise(slice.earlierTime, slice.callTime);
+    const { tree } = this.options;
+    const row = this.rowOf(tree ? slice : (slice.firstPart ?? slice));
+    if (tree) this.stackOf(slice.track).length = slice.depth + 1;
+    if (slice.continues || slice.isContinuation) this.addPart(slice, row);
+    else if (!slice.isFinished) row.unfinished++;
+    else if (tree && this.stackOf(slice.track)[slice.depth] === row) row.self += slice.selfTime;
+    else row.addCall(slice.duration, slice.selfTime);
   }
 
   rows(): RangeStats[] {
     const { by, tree } = this.options;
+    for (const { row } of this.stays.values()) row.unfinished++;
+    this.stays.clear();
     const listed: { row: Row; track: Track; depth: number }[] = [];
     const list = (parent: Row, track: Track, depth: number) => {
       for (const row of [...parent.children.values()].sort((a, b) => b.total - a.total)) {
@@ -91,6 +101,23 @@ export class RangeTable implements Listener {
         ...(by && { imbalance: total > 0 ? row.total / (total / count) : null }),
       };
     });
+  }
+
+  /** In the tree, a range that moves counts in both places, so that children fit inside their parents. */
+  private addPart(slice: Slice, row: Row): void {
+    const first = slice.firstPart ?? slice;
+    const count = (stay: Stay) => {
+      if (slice.hasItsStart) stay.row.addCall(stay.total, stay.self);
+    };
+    const earlier = this.stays.get(first);
+    if (earlier && earlier.row !== row) count(earlier);
+    const stay = earlier?.row === row ? earlier : { row, total: 0, self: 0 };
+    stay.total += slice.duration;
+    stay.self += slice.selfTime;
+    this.stays.set(first, stay);
+    if (slice.continues || !slice.isFinished) return;
+    this.stays.delete(first);
+    count(stay);
   }
 
   private rowOf(slice: Slice): Row {
