@@ -1,7 +1,9 @@
 // The hot call. It is a raw Node-API callback and takes its arguments from shared memory, since a wrapper or a single
 // argument would cost about as much as all the rest. One function serves every annotation: Node reaches all callbacks
 // through one indirect jump, which some processors mispredict each time that its target changes.
+#include <array>
 #include <cstddef>
+#include <utility>
 
 #include "binding/binding.h"
 #include "core/annotator.h"
@@ -25,7 +27,7 @@ enum class Call : uint32_t {
   kAdd
 };
 
-struct alignas(kCacheLines) Mailbox {
+struct Mailbox {
   uint64_t owner;
   double last_owner;
   uint32_t site;
@@ -33,7 +35,6 @@ struct alignas(kCacheLines) Mailbox {
   uint32_t slot;
   Call call;
   DetailsWithTail message;
-  Annotator& annotator = Annotator::Current();
 
   Annotator::Owner Owner() const { return {owner, unheard}; }
   double& number() { return message.details.payload.number; }
@@ -47,14 +48,35 @@ struct alignas(kCacheLines) Mailbox {
   Event ReadEvent() { return Event::Of(SiteById(site), ReadDetails()); }
 };
 static_assert(sizeof(Details) == 40);
-constexpr size_t kMailboxBytes = 32 + sizeof(DetailsWithTail);
 
-thread_local Mailbox* mailbox;
 // While it is 1, JavaScript may add to a counter that nobody hears without an atomic operation.
 std::atomic<uint32_t> thread_count;
 
-Problem Perform(Mailbox& box) {
-  Annotator& annotator = box.annotator;
+// In a shared library a thread-local costs a function call, which is a fifth of what we add to a raw call. So each
+// thread has a seat here, with a callback of its own. One that finds no seat takes no fast path.
+struct Caller;
+constexpr size_t kSeats = 256;
+std::atomic<Caller*> seats[kSeats];
+
+// A thread that runs JavaScript.
+struct alignas(kCacheLines) Caller {
+  Annotator& annotator = Annotator::Current();
+  size_t seat = ticks_are_cycles ? 0 : kSeats;
+  Mailbox mailbox{};
+
+  Caller() {
+    ++thread_count;
+    for (Caller* none = nullptr; seat < kSeats && !seats[seat].compare_exchange_strong(none, this); none = nullptr)
+      ++seat;
+  }
+  ~Caller() {
+    if (seat < kSeats) seats[seat] = nullptr;
+  }
+  Caller(const Caller&) = delete;
+  Caller& operator=(const Caller&) = delete;
+};
+
+Problem Perform(Mailbox& box, Annotator& annotator) {
   switch (box.call) {
     case Call::kPush:
     case Call::kPushFunction: {
@@ -90,42 +112,50 @@ Problem Perform(Mailbox& box) {
 }
 
 // Kept apart, so that the fast paths need no stack frame.
-[[gnu::noinline]] napi_value PerformInFull(napi_env env, Mailbox& box) {
-  const Problem problem = Perform(box);
+[[gnu::noinline]] napi_value PerformInFull(napi_env env, Caller& caller) {
+  const Problem problem = Perform(caller.mailbox, caller.annotator);
   napi_value result = nullptr;
   if (problem != Problem::kNone) napi_create_uint32(env, static_cast<uint32_t>(problem), &result);
   return result;
 }
 
-bool TryFastPath(Mailbox& box) {
-  if (box.call == Call::kPop) return box.annotator.TryPop(box.owner, box.unheard);
-  if (box.call == Call::kSet) return box.annotator.TrySet(SiteById(box.site), box.number());
-  if (box.call > Call::kPushScope) return false;
+bool TryFastPath(Mailbox& box, Annotator& annotator) {
+  if (box.call == Call::kPop) return annotator.TryPop(box.owner, box.unheard);
+  if (box.call > Call::kPushScope) return box.call == Call::kSet && annotator.TrySet(SiteById(box.site), box.number());
   const uint32_t fields = box.message.details.fields;
-  if (fields == 0) return box.annotator.TryPush(SiteById(box.site), box.Owner(), nullptr);
+  if (fields == 0) return annotator.TryPush(SiteById(box.site), box.Owner(), nullptr);
   return fields == Details::kNumberPayload && std::isfinite(box.number()) &&
-         box.annotator.TryPush(SiteById(box.site), box.Owner(), &box.number());
+         annotator.TryPush(SiteById(box.site), box.Owner(), &box.number());
 }
 
-// Returns undefined, or the number of a problem.
-napi_value Annotate(napi_env env, napi_callback_info) {
-  Mailbox& box = *mailbox;
-  return TryFastPath(box) ? nullptr : PerformInFull(env, box);
+[[gnu::noinline]] napi_value Annotate(napi_env env, Caller& caller) {
+  return TryFastPath(caller.mailbox, caller.annotator) ? nullptr : PerformInFull(env, caller);
+}
+
+// These return undefined, or the number of a problem.
+template <size_t kSeat>
+napi_value AnnotateFromSeat(napi_env env, napi_callback_info) {
+  return Annotate(env, *seats[kSeat].load(std::memory_order_relaxed));
+}
+napi_value AnnotateWithoutSeat(napi_env env, napi_callback_info) { return PerformInFull(env, PerThread<Caller>()); }
+
+template <size_t... kSeat>
+napi_callback CallbackFor(size_t seat, std::index_sequence<kSeat...>) {
+  static constexpr napi_callback kCallbacks[] = {AnnotateFromSeat<kSeat>..., AnnotateWithoutSeat};
+  return kCallbacks[seat];
 }
 
 }  // namespace
 
 void ExportAnnotations(Napi::Object exports) {
   Napi::Env env = exports.Env();
-  if (!mailbox) {
-    mailbox = &PerThread<Mailbox>();
-    ++thread_count;
-  }
+  Caller& caller = PerThread<Caller>();
   napi_value annotate = nullptr;
-  napi_create_function(env, "annotate", NAPI_AUTO_LENGTH, Annotate, nullptr, &annotate);
+  napi_create_function(env, "annotate", NAPI_AUTO_LENGTH, CallbackFor(caller.seat, std::make_index_sequence<kSeats>()),
+                       nullptr, &annotate);
   exports["annotate"] = annotate;
 
-  exports["mailbox"] = Napi::ArrayBuffer::New(env, mailbox, kMailboxBytes);
+  exports["mailbox"] = Napi::ArrayBuffer::New(env, &caller.mailbox, sizeof caller.mailbox);
   exports["listeners"] = Napi::ArrayBuffer::New(env, category_listeners, sizeof category_listeners);
   exports["counterValues"] = Napi::ArrayBuffer::New(env, counter_values, sizeof counter_values);
   exports["threadCount"] = Napi::ArrayBuffer::New(env, &thread_count, sizeof thread_count);

@@ -46,7 +46,6 @@ void StartOnce(const Napi::CallbackInfo& info) {
   if (once.started) return;
   Describe(info[0].As<Napi::Function>().Call({}).As<Napi::Object>(), Forever<ProcessInfo>());
   once.started = true;
-  ChooseTickSource();
   once.nvtx = nvtx::Attach();
   once.roctx = roctx::Attach();
   once.atrace = atrace::Attach();

@@ -192,11 +192,10 @@ bool Annotator::Admit(const Site& site, uint8_t listeners, uint16_t words) {
 
 void Annotator::Write(uint64_t ticks, Kind kind, uint32_t id, const Details* details, uint32_t slot) {
   const uint16_t words = WordsOf(kind, details);
-  uint64_t* tail =
-      queue_.Begin(ticks, kind, id, details ? Record::Extra::kDetails : Record::Extra::kNone, words)->tail();
-  if (Record::HasSlotWord(kind)) *tail++ = slot;
-  if (details) memcpy(tail, details, details->size());
-  queue_.Publish(words);
+  queue_.Append(ticks, kind, id, details ? Record::Extra::kDetails : Record::Extra::kNone, words, [&](uint64_t* tail) {
+    if (Record::HasSlotWord(kind)) *tail++ = slot;
+    if (details) memcpy(tail, details, details->size());
+  });
 }
 
 void Annotator::WriteClosing(uint64_t ticks, Kind kind, uint32_t slot, const Details* details) {

@@ -39,7 +39,8 @@ class alignas(kCacheLines) Annotator {
   Annotator(const Annotator&) = delete;
   Annotator& operator=(const Annotator&) = delete;
 
-  // The fast paths, for when only recordings listen and nothing is special. Where they fail, they change nothing.
+  // The fast paths, for when only recordings listen, ticks are cycles and nothing is special. Where they fail, they
+  // change nothing.
 
   bool TryPush(const Site& site, const Owner& owner, const double* payload) {
     const uint16_t words = kRecordWords + (payload ? 1 : 0);
@@ -48,7 +49,7 @@ class alignas(kCacheLines) Annotator {
     range.owner = owner;
     range.site = &site;
     range.state = {kNoSlot, kQueueListens, false};
-    Enqueue(Ticks(), Record::Kind::kPush, site.id, payload);
+    Enqueue(platform::CycleCounter(), Record::Kind::kPush, site.id, payload);
     return true;
   }
 
@@ -58,7 +59,7 @@ class alignas(kCacheLines) Annotator {
     if (range.owner.id != owner || !range.state.IsPlain()) return false;
     unheard = range.owner.unheard;
     --top_;
-    Enqueue(Ticks(), Record::Kind::kPop, 0, nullptr);
+    Enqueue(platform::CycleCounter(), Record::Kind::kPop, 0, nullptr);
     return true;
   }
 
@@ -67,7 +68,7 @@ class alignas(kCacheLines) Annotator {
       return false;
     }
     counter_values[counter.id].store(value, std::memory_order_relaxed);
-    Enqueue(Ticks(), Record::Kind::kSample, counter.id, &value);
+    Enqueue(platform::CycleCounter(), Record::Kind::kSample, counter.id, &value);
     return true;
   }
 
@@ -98,8 +99,13 @@ class alignas(kCacheLines) Annotator {
       uint32_t slot;
       uint8_t listeners;
       bool undecided;
+      uint16_t padding = 0;
 
-      bool IsPlain() const { return slot == kNoSlot && listeners == kQueueListens && !undecided; }
+      // As one comparison.
+      bool IsPlain() const {
+        constexpr State kPlain{kNoSlot, kQueueListens, false};
+        return memcmp(this, &kPlain, sizeof kPlain) == 0;
+      }
     };
 
     Owner owner;
@@ -127,9 +133,9 @@ class alignas(kCacheLines) Annotator {
 
   void Enqueue(uint64_t ticks, Record::Kind kind, uint32_t id, const double* number) {
     const uint16_t words = kRecordWords + (number ? 1 : 0);
-    Record* record = queue_.Begin(ticks, kind, id, number ? Record::Extra::kNumber : Record::Extra::kNone, words);
-    if (number) memcpy(record->tail(), number, sizeof *number);
-    queue_.Publish(words);
+    queue_.Append(ticks, kind, id, number ? Record::Extra::kNumber : Record::Extra::kNone, words, [&](uint64_t* tail) {
+      if (number) memcpy(tail, number, sizeof *number);
+    });
   }
 
   void Sample(const Site& counter, double value, uint64_t ticks);

@@ -11,9 +11,7 @@ constexpr uint64_t kTightBracketNanos = 200;
 
 }  // namespace
 
-void ChooseTickSource() {
-  detail::ticks_are_cycles = Environment("TRACEMARK_CLOCK") != "system" && platform::HasSteadyCycleCounter();
-}
+const bool ticks_are_cycles = Environment("TRACEMARK_CLOCK") != "system" && platform::HasSteadyCycleCounter();
 
 void TickHistory::TakeReading() {
   // An interrupt between the clocks would skew the pair, so the tightest bracket wins.
@@ -25,7 +23,7 @@ void TickHistory::TakeReading() {
     const uint64_t width = Now() - before;
     if (width < best_width) {
       best_width = width;
-      best = {tick, detail::ticks_are_cycles ? before + width / 2 : tick};
+      best = {tick, ticks_are_cycles ? before + width / 2 : tick};
     }
   }
   if (!readings_.empty() && best.nanos <= readings_.back().nanos) return;

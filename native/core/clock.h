@@ -11,14 +11,10 @@ namespace tracemark {
 
 inline uint64_t Now() { return ReadClock(platform::kTraceClock); }
 
-namespace detail {
-inline bool ticks_are_cycles = false;
-}
+// Decided when the addon loads. Otherwise a tick is a nanosecond.
+extern const bool ticks_are_cycles;
 
-// Decides what a tick is. Called once, before any is read.
-void ChooseTickSource();
-
-inline uint64_t Ticks() { return detail::ticks_are_cycles ? platform::CycleCounter() : Now(); }
+inline uint64_t Ticks() { return ticks_are_cycles ? platform::CycleCounter() : Now(); }
 
 // The stretch between two readings of both clocks.
 struct TickSpan {

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <new>
 
 #include "core/limits.h"
 #include "core/record.h"
@@ -37,19 +38,15 @@ class EventQueue {
   bool HasRoom(uint16_t words) const { return limit_ - cursor_ >= words; }
   bool MakeRoom(uint16_t words, WhenFull when_full);
 
-  Record* Begin(uint64_t ticks, Record::Kind kind, uint32_t id, Record::Extra extra, uint16_t words) {
-    auto* record = reinterpret_cast<Record*>(cursor_);
-    record->ticks = ticks;
-    record->id = id;
-    record->kind.store(kind, std::memory_order_relaxed);
-    record->extra = extra;
-    record->words = words;
-    return record;
-  }
-  void Publish(uint16_t words) {
-    cursor_ += words;
-    platform::PrefetchForWriting(cursor_ + kPrefetchWords);
-    newest_->end.store(cursor_, std::memory_order_release);
+  // `fill_tail(words)` writes what follows the record.
+  template <typename FillTail>
+  void Append(uint64_t ticks, Record::Kind kind, uint32_t id, Record::Extra extra, uint16_t words, FillTail fill_tail) {
+    Block* const block = newest_;
+    uint64_t* const end = cursor_ + words;
+    fill_tail((new (cursor_) Record{ticks, id, {kind}, extra, words})->tail());
+    cursor_ = end;
+    platform::PrefetchForWriting(end + kPrefetchWords);
+    block->end.store(end, std::memory_order_release);
   }
 
   Bookmark BookmarkNext() const { return {reinterpret_cast<Record*>(cursor_), newest_->serial}; }

@@ -1,10 +1,10 @@
 // Ranges around functions.
 import { types } from 'node:util';
-import { native, Problem } from '../native.js';
+import { native } from '../native.js';
 import type { RangeHandle, TracedDecorator } from '../types.js';
 import { Call, isHeard, newOwner, postOwner, send } from './mailbox.js';
 import { warnOfMismatch } from './options.js';
-import { openedRange, openOverlapping, popOwned, report } from './ranges.js';
+import { isTooDeep, openedRange, openOverlapping, popOwned, report } from './ranges.js';
 
 const AsyncFunction = (async () => {}).constructor;
 
@@ -65,7 +65,7 @@ function callNested(fn: () => unknown, self: unknown, args: unknown[]): unknown 
   postOwner(owner);
   const problem = send(Call.PushFunction);
   report(problem);
-  if (problem === Problem.TooDeep) return Reflect.apply(fn, self, args);
+  if (isTooDeep(problem)) return Reflect.apply(fn, self, args);
   let result: unknown;
   try {
     result = Reflect.apply(fn, self, args);

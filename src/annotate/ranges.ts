@@ -26,6 +26,11 @@ export function report(problem: Problem | undefined): void {
   if (problem !== undefined) warnOnce(...warnings[problem], String(problem));
 }
 
+export function isTooDeep(problem: Problem | undefined): boolean {
+  // V8 calls out to compare undefined with a number.
+  return problem !== undefined && problem === Problem.TooDeep;
+}
+
 export function postWithOptions(site: number, name: string, options: unknown): void {
   const details = readOptions(options);
   if (typeof details !== 'number') postDetails(site, name, details);
@@ -47,7 +52,7 @@ export class Nest {
     postOwner(this.owner);
     write(Word.Unheard, this.unheard);
     const problem = send(Call.Push);
-    this.unheard = problem === Problem.TooDeep ? this.unheard + 1 : 0;
+    this.unheard = isTooDeep(problem) ? this.unheard + 1 : 0;
     report(problem);
   }
 
@@ -110,7 +115,7 @@ export function openScope(): RangeHandle {
   const owner = newOwner();
   postOwner(owner);
   const problem = send(Call.PushScope);
-  const handle = problem === Problem.TooDeep ? openOverlapping() : new Handle(popOwned, owner);
+  const handle = isTooDeep(problem) ? openOverlapping() : new Handle(popOwned, owner);
   report(problem);
   return handle;
 }
