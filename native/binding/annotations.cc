@@ -1,7 +1,6 @@
 // The hot call. It is a raw Node-API callback and takes its arguments from shared memory, since a wrapper or a single
-// argument would cost about as much as all the rest. One function serves every annotation: Node reaches all callbacks
-// through one indirect jump, which some processors mispredict each time that its target changes.
-#include <array>
+// argument would cost about as much as all the rest. One function serves all of a thread's annotations: Node reaches
+// all callbacks through one indirect jump, which some processors mispredict each time that its target changes.
 #include <cstddef>
 #include <utility>
 
@@ -52,25 +51,31 @@ static_assert(sizeof(Details) == 40);
 // While it is 1, JavaScript may add to a counter that nobody hears without an atomic operation.
 std::atomic<uint32_t> thread_count;
 
-// In a shared library a thread-local costs a function call, which is a fifth of what we add to a raw call. So each
-// thread has a seat here, with a callback of its own. One that finds no seat takes no fast path.
-struct Caller;
+// In a shared library a thread-local costs a function call. So each thread has a seat here, with a callback of its
+// own. One that finds no seat takes no fast path.
+struct Seat {
+  std::atomic<bool> taken;
+  Mailbox* mailbox;
+  Annotator* annotator;
+};
 constexpr size_t kSeats = 256;
-std::atomic<Caller*> seats[kSeats];
+Seat seats[kSeats];
 
 // A thread that runs JavaScript.
 struct alignas(kCacheLines) Caller {
+  Mailbox mailbox{};
   Annotator& annotator = Annotator::Current();
   size_t seat = ticks_are_cycles ? 0 : kSeats;
-  Mailbox mailbox{};
 
   Caller() {
     ++thread_count;
-    for (Caller* none = nullptr; seat < kSeats && !seats[seat].compare_exchange_strong(none, this); none = nullptr)
-      ++seat;
+    while (seat < kSeats && seats[seat].taken.exchange(true)) ++seat;
+    if (seat == kSeats) return;
+    seats[seat].mailbox = &mailbox;
+    seats[seat].annotator = &annotator;
   }
   ~Caller() {
-    if (seat < kSeats) seats[seat] = nullptr;
+    if (seat < kSeats) seats[seat].taken = false;
   }
   Caller(const Caller&) = delete;
   Caller& operator=(const Caller&) = delete;
@@ -112,8 +117,8 @@ Problem Perform(Mailbox& box, Annotator& annotator) {
 }
 
 // Kept apart, so that the fast paths need no stack frame.
-[[gnu::noinline]] napi_value PerformInFull(napi_env env, Caller& caller) {
-  const Problem problem = Perform(caller.mailbox, caller.annotator);
+[[gnu::noinline]] napi_value PerformInFull(napi_env env, Mailbox& box, Annotator& annotator) {
+  const Problem problem = Perform(box, annotator);
   napi_value result = nullptr;
   if (problem != Problem::kNone) napi_create_uint32(env, static_cast<uint32_t>(problem), &result);
   return result;
@@ -128,16 +133,19 @@ bool TryFastPath(Mailbox& box, Annotator& annotator) {
          annotator.TryPush(SiteById(box.site), box.Owner(), &box.number());
 }
 
-[[gnu::noinline]] napi_value Annotate(napi_env env, Caller& caller) {
-  return TryFastPath(caller.mailbox, caller.annotator) ? nullptr : PerformInFull(env, caller);
+[[gnu::noinline]] napi_value Annotate(napi_env env, Mailbox& box, Annotator& annotator) {
+  return TryFastPath(box, annotator) ? nullptr : PerformInFull(env, box, annotator);
 }
 
 // These return undefined, or the number of a problem.
 template <size_t kSeat>
 napi_value AnnotateFromSeat(napi_env env, napi_callback_info) {
-  return Annotate(env, *seats[kSeat].load(std::memory_order_relaxed));
+  return Annotate(env, *seats[kSeat].mailbox, *seats[kSeat].annotator);
 }
-napi_value AnnotateWithoutSeat(napi_env env, napi_callback_info) { return PerformInFull(env, PerThread<Caller>()); }
+napi_value AnnotateWithoutSeat(napi_env env, napi_callback_info) {
+  auto& caller = PerThread<Caller>();
+  return PerformInFull(env, caller.mailbox, caller.annotator);
+}
 
 template <size_t... kSeat>
 napi_callback CallbackFor(size_t seat, std::index_sequence<kSeat...>) {
@@ -149,7 +157,7 @@ napi_callback CallbackFor(size_t seat, std::index_sequence<kSeat...>) {
 
 void ExportAnnotations(Napi::Object exports) {
   Napi::Env env = exports.Env();
-  Caller& caller = PerThread<Caller>();
+  auto& caller = PerThread<Caller>();
   napi_value annotate = nullptr;
   napi_create_function(env, "annotate", NAPI_AUTO_LENGTH, CallbackFor(caller.seat, std::make_index_sequence<kSeats>()),
                        nullptr, &annotate);

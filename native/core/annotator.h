@@ -40,26 +40,27 @@ class alignas(kCacheLines) Annotator {
   Annotator& operator=(const Annotator&) = delete;
 
   // The fast paths, for when only recordings listen, ticks are cycles and nothing is special. Where they fail, they
-  // change nothing.
+  // change nothing. Each enqueues first, while the queue's pointers are still in registers.
 
   bool TryPush(const Site& site, const Owner& owner, const double* payload) {
     const uint16_t words = kRecordWords + (payload ? 1 : 0);
     if (!OnlyQueueListens(site) || top_ >= stack_end_ || !queue_.HasRoom(words)) return false;
-    Nested& range = *top_++;
+    Nested& range = *top_;
+    Enqueue(platform::CycleCounter(), Record::Kind::kPush, site.id, payload);
+    top_ = &range + 1;
     range.owner = owner;
     range.site = &site;
     range.state = {kNoSlot, kQueueListens, false};
-    Enqueue(platform::CycleCounter(), Record::Kind::kPush, site.id, payload);
     return true;
   }
 
   bool TryPop(uint64_t owner, uint32_t& unheard) {
     if (top_ == stack_.data() || !queue_.HasRoom(kRecordWords)) return false;
-    const Nested& range = top_[-1];
+    Nested& range = top_[-1];
     if (range.owner.id != owner || !range.state.IsPlain()) return false;
-    unheard = range.owner.unheard;
-    --top_;
     Enqueue(platform::CycleCounter(), Record::Kind::kPop, 0, nullptr);
+    unheard = range.owner.unheard;
+    top_ = &range;
     return true;
   }
 
@@ -67,8 +68,8 @@ class alignas(kCacheLines) Annotator {
     if (!OnlyQueueListens(counter) || counter.kind != Site::Kind::kCounter || !queue_.HasRoom(kRecordWords + 1)) {
       return false;
     }
-    counter_values[counter.id].store(value, std::memory_order_relaxed);
     Enqueue(platform::CycleCounter(), Record::Kind::kSample, counter.id, &value);
+    counter_values[counter.id].store(value, std::memory_order_relaxed);
     return true;
   }
 
