@@ -24,3 +24,4 @@ if (isStale('node_modules/.package-lock.json', 'package-lock.json')) {
 if (isStale('build/Makefile', 'binding.gyp', 'native/sources.txt')) run('node-gyp', 'configure', '--loglevel=error');
 run('node-gyp', 'build', '--jobs=max', '--loglevel=error');
 run('tsc', '-b', 'src', 'examples', 'bench');
+run(process.execPath, 'scripts/bundle.mjs');

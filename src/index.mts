@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import type * as api from './index.js';
 
 // Importing it would have Node parse the file a second time, to find its exports.
-const tracemark = createRequire(import.meta.url)('./index.js') as typeof api;
+const tracemark = createRequire(import.meta.url)('./bundle.js') as typeof api;
 
 export type * from './index.js';
 export const {

@@ -19,7 +19,7 @@ jobs:
       - run: npm run build:prebuilds -- x64 arm64
       - name: Record the example with the prebuild
         run: |
-          npx tsc -b src examples
+          npm run prepare && npx tsc -b examples
           node out/examples/transport/main.js 20000 run.pftrace
           node dist/cli/main.js stats run.pftrace
       - uses: actions/upload-artifact@v4
@@ -35,7 +35,7 @@ jobs:
         with: { node-version: 20 }
       - uses: actions/download-artifact@v4
         with: { pattern: 'prebuilds-*', merge-multiple: true, path: prebuilds }
-      - run: npm ci --ignore-scripts && npx tsc -b src && npm pack --ignore-scripts
+      - run: npm ci --ignore-scripts && npm run prepare && npm pack --ignore-scripts
       - uses: actions/upload-artifact@v4
         with: { name: tarball, path: 'tracemark-*.tgz' }
       - if: github.ref_type == 'tag'

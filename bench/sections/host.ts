@@ -1,5 +1,6 @@
 // What the package does to a whole program.
 import { spawnSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { countEvents } from '../count-events.js';
 import { median } from '../measure.js';
@@ -21,11 +22,17 @@ function inTurns(rounds: number, ...variants: Variant[]): number[][] {
 }
 
 function importing(): void {
-  const row = table('Start-up', 'ms', 'over bare', 'target');
-  for (const [type, statement] of Object.entries({ commonjs: "require('tracemark')", module: "import 'tracemark'" })) {
-    const script = (source: string): Variant => [[`--input-type=${type}`, '-e', source]];
-    const [bare = 0, ours = 0] = inTurns(41, script('0'), script(statement)).map(median);
-    row(statement, ours.toFixed(1), (ours - bare).toFixed(1), verdict(ours - bare, 10));
+  const row = table('Start-up', 'bare ms', 'ms more', 'target');
+  for (const [extension, statement] of Object.entries({ cjs: "require('tracemark')", mjs: "import 'tracemark'" })) {
+    const script = (name: string, source: string): Variant => {
+      const path = join(__dirname, `${name}.${extension}`);
+      writeFileSync(path, source);
+      // Reading extra certificates would take longer than all the rest.
+      return [[path], { NODE_EXTRA_CA_CERTS: undefined }];
+    };
+    const [bare = [], ours = []] = inTurns(101, script('bare', ''), script('importing', statement));
+    const added = median(ours.map((time, at) => time - (bare[at] ?? NaN)));
+    row(statement, median(bare).toFixed(1), added.toFixed(1), verdict(added, 10));
   }
 }
 

@@ -4,14 +4,12 @@ import type { Annotator, Counter, PreparedRange, RangeHandle, TracedDecorator, T
 import { warnOnce } from '../warnings.js';
 import { SharedCounter } from './counter.js';
 import { decorator, functionAmong, runInRange, wrapInRange } from './functions.js';
-import * as mailbox from './mailbox.js';
+import { Call, isHeard, noDetails, postDetails, postPlain, send } from './mailbox.js';
 import { cleanName, requireName, SiteTable, standalone } from './names.js';
 import { readOptions } from './options.js';
 import { Prepared } from './prepared-range.js';
 import { Nest, openOverlapping, openScope, postWithOptions, unheardHandle } from './ranges.js';
 import { internTrack, registerTrack } from './track.js';
-
-const { isHeard, noDetails, postDetails, postPlain, send } = mailbox;
 
 // The addon has the same limits. These hold where it is absent, and where many spellings clean to one name.
 const maxCategories = 16384;
@@ -63,7 +61,7 @@ class Category implements Annotator {
   readonly mark = (name: unknown, options?: unknown): void => {
     if (!isHeard(this.id)) return;
     this.post(name, options);
-    send(mailbox.Call.Mark);
+    send(Call.Mark);
   };
 
   readonly run = <Result>(name: unknown, fn: () => Result, options?: unknown): Result =>
@@ -97,7 +95,7 @@ class Category implements Annotator {
     const track: Track = {
       start: (event, eventOptions) => (this.postOnTrack(id, event, eventOptions) ? openOverlapping() : unheardHandle),
       mark: (event, eventOptions) => {
-        if (this.postOnTrack(id, event, eventOptions)) send(mailbox.Call.Mark);
+        if (this.postOnTrack(id, event, eventOptions)) send(Call.Mark);
       },
     };
     return registerTrack(track, id);

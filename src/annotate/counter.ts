@@ -1,9 +1,8 @@
 import { native } from '../native.js';
 import type { Counter } from '../types.js';
-import * as mailbox from './mailbox.js';
+import { Call, isHeard, postNumber, send } from './mailbox.js';
 import { warnOfMismatch } from './options.js';
 
-const { isHeard, postNumber, send } = mailbox;
 const values = new Float64Array(native.counterValues);
 const threadCount = new Uint32Array(native.threadCount);
 
@@ -27,7 +26,7 @@ export class SharedCounter implements Counter {
     if (Number.isNaN(number)) return;
     if (isHeard(this.category)) {
       postNumber(this.site, number);
-      send(mailbox.Call.Set);
+      send(Call.Set);
     } else {
       values[this.site] = number;
     }
@@ -38,7 +37,7 @@ export class SharedCounter implements Counter {
     if (Number.isNaN(number)) return;
     if (isHeard(this.category) || threadCount[0] !== 1) {
       postNumber(this.site, number);
-      send(mailbox.Call.Add);
+      send(Call.Add);
     } else {
       (values[this.site] as number) += number;
     }

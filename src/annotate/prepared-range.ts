@@ -1,16 +1,14 @@
 import { knownOptions, refuse } from '../errors.js';
 import type { PreparedRange, RangeHandle } from '../types.js';
 import { runInRange, wrapInRange } from './functions.js';
-import * as mailbox from './mailbox.js';
+import { type Details, isHeard, postDetails, postNumber, postPlain } from './mailbox.js';
 import type { SiteTable } from './names.js';
 import { checkOptions, optionNames, withPayload } from './options.js';
 import { Nest, openOverlapping, openScope, unheardHandle } from './ranges.js';
 
-const { isHeard, postDetails, postNumber, postPlain } = mailbox;
-
 export class Prepared implements PreparedRange {
   private readonly nest = new Nest();
-  private readonly details: mailbox.Details;
+  private readonly details: Details;
   /** Whether it has any option but a colour, which its site holds. */
   private readonly hasDetails: boolean;
   /** Interned when it is first heard, so that ranges that nobody hears take no room. */

@@ -2,12 +2,20 @@
 import { Problem } from '../native.js';
 import type { RangeHandle } from '../types.js';
 import { warnOnce } from '../warnings.js';
-import * as mailbox from './mailbox.js';
-import { Call, Word } from './mailbox.js';
+import {
+  Call,
+  newOwner,
+  noDetails,
+  postDetails,
+  postNumber,
+  postOwner,
+  postPlain,
+  read,
+  send,
+  Word,
+  write,
+} from './mailbox.js';
 import { readOptions } from './options.js';
-
-// Constants of this module, unlike properties of others, cost the optimised code nothing.
-const { newOwner, postDetails, postNumber, postOwner, postPlain, read, send, write } = mailbox;
 
 const warnings: Record<Problem, [code: string, message: string]> = {
   [Problem.ExtraPop]: ['EXTRA_POP', 'pop() found nothing to close. Call it once for each push(), on the same object.'],
@@ -35,7 +43,7 @@ export function postWithOptions(site: number, name: string, options: unknown): v
   const details = readOptions(options);
   if (typeof details !== 'number') postDetails(site, name, details);
   else if (site >= 0) postNumber(site, details);
-  else postDetails(site, name, { ...mailbox.noDetails, payload: details });
+  else postDetails(site, name, { ...noDetails, payload: details });
 }
 
 /** Pairs the pushes and pops of one annotator or prepared range, also where listeners come and go between them. */

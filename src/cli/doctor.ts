@@ -101,7 +101,7 @@ export async function run(): Promise<void> {
   delete process.env.TRACEMARK_FILE;
   // The rows say what the package's warnings would.
   process.removeAllListeners('warning');
-  const tracemark = await import('../index.js');
+  const tracemark = await import('../index.mjs');
   const terminal = terminalOf(process.stdout);
   const { green, yellow } = terminal.colors;
   terminal.print([`tracemark ${version}, Node ${process.version}, ${process.platform} ${process.arch}`]);

@@ -1,5 +1,5 @@
 // The part of the runtime option that JavaScript sees: stalls of the event loop, and the program's performance entries.
-import { type PerformanceEntry, PerformanceObserver, performance } from 'node:perf_hooks';
+import type * as perfHooks from 'node:perf_hooks';
 import { clearInterval, setInterval } from 'node:timers';
 import { Categories } from '../annotate/annotator.js';
 import { type Addon, Origin } from '../native.js';
@@ -8,15 +8,17 @@ const checkMillis = 10;
 const shortestStallMillis = 20;
 const checksPerHeapSample = 5;
 
-const node = new Categories(Origin.Runtime).declare('node');
-const loop = node.category('loop');
-const userTiming = node.category('performance');
+const domains = new Categories(Origin.Runtime);
 
 export class RuntimeWatch {
-  private readonly observer = new PerformanceObserver((list) => this.recordEntries(list.getEntries()));
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- only loaded where it is needed
+  private readonly hooks = require('node:perf_hooks') as typeof perfHooks;
+  private readonly loop = domains.declare('node').category('loop');
+  private readonly userTiming = domains.declare('node').category('performance');
+  private readonly observer = new this.hooks.PerformanceObserver((list) => this.recordEntries(list.getEntries()));
   private readonly timer: NodeJS.Timeout;
-  private lastCheck = performance.now();
-  private lastIdle = performance.nodeTiming.idleTime;
+  private lastCheck = this.hooks.performance.now();
+  private lastIdle = this.hooks.performance.nodeTiming.idleTime;
 
   constructor(private readonly addon: Addon) {
     this.observer.observe({ entryTypes: ['mark', 'measure'] });
@@ -42,6 +44,7 @@ export class RuntimeWatch {
 
   /** Returns a function from the times of `performance.now()` to those of the trace. */
   private traceClock(): (millis: number) => bigint {
+    const { performance } = this.hooks;
     // The first reading after a long stretch is slow, which would skew the pair.
     performance.now();
     this.addon.now();
@@ -54,24 +57,25 @@ export class RuntimeWatch {
 
   /** The timer fires as soon as a stall is over, so the stall is the time since the last check that was not idle. */
   private checkForStall(): void {
+    const { performance } = this.hooks;
     const [now, idle] = [performance.now(), performance.nodeTiming.idleTime];
     const busy = now - this.lastCheck - (idle - this.lastIdle);
     [this.lastCheck, this.lastIdle] = [now, idle];
     if (busy < shortestStallMillis) return;
     const at = this.traceClock();
     const args = { tid: this.addon.threadId };
-    loop.start('event loop stall', { timestamp: at(now - busy), args }).end({ timestamp: at(now) });
+    this.loop.start('event loop stall', { timestamp: at(now - busy), args }).end({ timestamp: at(now) });
   }
 
-  private recordEntries(entries: PerformanceEntry[]): void {
+  private recordEntries(entries: perfHooks.PerformanceEntry[]): void {
     const at = this.traceClock();
-    for (const { entryType, name, startTime, duration, detail } of entries as (PerformanceEntry & {
+    for (const { entryType, name, startTime, duration, detail } of entries as (perfHooks.PerformanceEntry & {
       detail?: unknown;
     })[]) {
       if (!Number.isFinite(startTime + duration)) continue;
       const options = { timestamp: at(startTime), args: { detail: detail ?? undefined } };
-      if (entryType === 'mark') userTiming.mark(name, options);
-      else userTiming.start(name, options).end({ timestamp: at(startTime + duration) });
+      if (entryType === 'mark') this.userTiming.mark(name, options);
+      else this.userTiming.start(name, options).end({ timestamp: at(startTime + duration) });
     }
   }
 }

@@ -1,7 +1,6 @@
 // What importing the package does: it obeys the environment's switches, once in a process.
 import { hostname } from 'node:os';
 import { basename } from 'node:path';
-import { isMainThread, threadId } from 'node:worker_threads';
 import { messageOf } from '../errors.js';
 import { applyFilter } from '../filter.js';
 import { addon, type Addon, loadFailure, type ProcessDescription } from '../native.js';
@@ -11,7 +10,8 @@ import { openInbox } from './notices.js';
 import { Recording } from './recording.js';
 import { followRuntime } from './runtime.js';
 import { toSettings } from './settings.js';
-import type { SessionOptions } from './types.js';
+import { sharedOptions } from './shared-options.js';
+import { isMainThread, threadId } from './thread.js';
 
 const mostNamesTried = 1000;
 
@@ -23,17 +23,6 @@ function describeProcess(): ProcessDescription {
     host: hostname(),
     rank: rank(),
   };
-}
-
-function sharedOptions(): SessionOptions {
-  const text = process.env.TRACEMARK_OPTIONS;
-  try {
-    const options: unknown = text ? JSON.parse(text) : {};
-    if (typeof options === 'object' && options !== null) return options;
-  } catch {
-    // The message below says more than the parser's.
-  }
-  throw new Error(`TRACEMARK_OPTIONS must be a JSON object such as {"compress":true}, not ${String(text)}.`);
 }
 
 function recordToFile(addon: Addon, pattern: string): void {

@@ -1,7 +1,7 @@
 // Our listeners on `process`, which are there only while something on this thread records.
-import { isMainThread } from 'node:worker_threads';
 import type { Addon } from '../native.js';
 import { warnAtOnceFromNowOn } from '../warnings.js';
+import { isMainThread } from './thread.js';
 
 const lastTasks: (() => void)[] = [];
 let holders = 0;

@@ -35,6 +35,6 @@ it("has types that need neither Node's types nor a recent lib", async () => {
 
 it('is not loaded by a program that only annotates', async () => {
   const { result } = await runProgram(({ require }) => Object.keys(require.cache));
-  expect(result).toContain(join(projectRoot, 'dist/index.js'));
+  expect(result).toContain(join(projectRoot, 'dist/bundle.js'));
   expect(result.filter((path) => /dist\/(analysis|cli|mcp)|protobufjs|sqlite|commander/.test(path))).toEqual([]);
 });

@@ -1,5 +1,5 @@
 // Whatever is listed here is kept for good. Add to these lists, and never remove from them.
-import { cpSync, symlinkSync } from 'node:fs';
+import { cpSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
@@ -50,10 +50,12 @@ test("annotating loads no dependency but the addon's loader, and nothing of the 
     .trim()
     .split('\n')
     .map((path) => path.slice(projectRoot.length));
-  expect(loaded.filter((path) => !/^(package.json|(dist|build|node_modules\/node-gyp-build)\/)/.test(path))).toEqual(
-    [],
+  expect(loaded).toEqual(['dist/bundle.js', 'package.json', 'build/Release/tracemark.node']);
+  // The bundle names each file that is in it.
+  const folders = readFileSync(join(projectRoot, 'dist/bundle.js'), 'utf8').match(/(?<=^\/\/ )\S+\/[\w-]+(?=\/)/gm);
+  expect(new Set(folders)).toEqual(
+    new Set(['node_modules/node-gyp-build', 'src/annotate', 'src/runtime', 'src/session']),
   );
-  expect(loaded.filter((path) => /^dist\/(analysis|cli|mcp)/.test(path))).toEqual([]);
 });
 
 test('where the addon cannot load, annotations do nothing after one warning, and a session says why', async () => {

@@ -1,17 +1,15 @@
 import { join } from 'node:path';
-import { AnalysisError } from '../../analysis/errors.js';
+import { AnalysisError, messageOf } from '../../analysis/errors.js';
+import { sharedOptions } from '../../session/shared-options.js';
 import { packageRoot } from '../version.js';
 import type { RecordOptions } from './record.js';
 
 function inheritedOptions(): object {
-  const text = process.env.TRACEMARK_OPTIONS;
   try {
-    const options: unknown = text ? JSON.parse(text) : {};
-    if (typeof options === 'object' && options !== null) return options;
-  } catch {
-    // The message below says more than the parser's.
+    return sharedOptions();
+  } catch (error) {
+    throw new AnalysisError('ERR_TRACEMARK_ARGUMENT', messageOf(error));
   }
-  throw new AnalysisError('ERR_TRACEMARK_ARGUMENT', `TRACEMARK_OPTIONS is not a JSON object: ${String(text)}`);
 }
 
 /** Our own environment, with the switches that say what to record. */
@@ -29,7 +27,7 @@ export function childEnvironment(options: RecordOptions): NodeJS.ProcessEnv {
   if (filter !== undefined) env.TRACEMARK_FILTER = filter;
   if (runtime ?? captureNvtx ?? captureRoctx) {
     // These are of use in programs that never import the package.
-    const preload = join(packageRoot, 'dist/index.js').replace(/["\\]/g, '\\$&');
+    const preload = join(packageRoot, 'dist/bundle.js').replace(/["\\]/g, '\\$&');
     env.NODE_OPTIONS = `--require "${preload}" ${env.NODE_OPTIONS ?? ''}`.trimEnd();
   }
   return env;
