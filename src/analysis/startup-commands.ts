@@ -5,7 +5,7 @@ import type { TraceFile } from './read/file.js';
 import { eventType, type Track } from './read/model.js';
 import { readPackets } from './read/packets.js';
 
-export interface StartupCommand {
+interface StartupCommand {
   id: string;
   args: string[];
 }

@@ -30,7 +30,7 @@ export const enum Word {
 }
 
 /** Indexes into the mailbox as 64-bit values. */
-export const enum Wide {
+const enum Wide {
   Owner,
   LastOwner,
   Timestamp = 7,
@@ -38,7 +38,7 @@ export const enum Wide {
   Tail,
 }
 
-export const enum Field {
+const enum Field {
   NumberPayload = 1,
   IntegerPayload = 2,
   Timestamp = 4,

@@ -13,14 +13,14 @@ const common = z.strictObject({
   limit: z.int().min(1).max(maxRows).default(20).describe('The most rows to return.'),
 });
 
-export interface Context {
+interface Context {
   trace: OpenTrace;
   queryMilliseconds: number;
 }
 
-export type Result = Answer<object> & { warnings?: string[] };
+type Result = Answer<object> & { warnings?: string[] };
 
-export interface Tool {
+interface Tool {
   description: string;
   schema: z.ZodType;
   /** Checks the arguments. */

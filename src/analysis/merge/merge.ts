@@ -10,7 +10,7 @@ import { TakenIds, WriterIds } from './ids.js';
 import { type Input, shareBoots } from './inputs.js';
 import { clockReading, Rewriter } from './rewriter.js';
 
-export interface MergeOptions {
+interface MergeOptions {
   compress: boolean;
   onWarning: (message: string) => void;
   onProgress?: Progress;

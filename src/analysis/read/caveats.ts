@@ -15,7 +15,7 @@ const faultMessages = {
     `Found ${counted(n, 'event')} out of order, in a trace too large to sort. Their ranges may be wrong.`,
 };
 
-export type Fault = keyof typeof faultMessages;
+type Fault = keyof typeof faultMessages;
 
 export function describeCutOff({ unreadBytes }: CutOff): string {
   const rest = unreadBytes > 0 ? ` Its last ${formatBytes(unreadBytes)} could not be read.` : '';

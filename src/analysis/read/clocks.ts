@@ -5,7 +5,7 @@ export const clockId = { realtime: 1, boottime: 6 } as const;
 
 export const isPrivateClock = (id: number): boolean => id >= 64 && id < 128;
 
-export interface ClockReading {
+interface ClockReading {
   id: number;
   value: bigint;
   isIncremental: boolean;

@@ -6,9 +6,9 @@ import { packetTag, traceTag } from './tags.js';
 import { WireReader } from './wire.js';
 
 /** Reads one packet, which spans from the reader's `pos` to its `len`. */
-export type PacketHandler = (packet: WireReader) => void;
+type PacketHandler = (packet: WireReader) => void;
 
-export interface PacketOptions {
+interface PacketOptions {
   onProgress?: Progress | undefined;
   /** Awaited between chunks. Reading stops once it gives false. */
   shouldContinue?: () => boolean | Promise<boolean>;

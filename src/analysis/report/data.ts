@@ -26,7 +26,7 @@ export interface FlameNode {
   self: number;
 }
 
-export interface OverviewGroup {
+interface OverviewGroup {
   name: string;
   /** Four numbers for each block: the gap since the block before, its duration, its label, and its count of slices. */
   rows: number[][];

@@ -6,7 +6,7 @@ import type { OpenOptions } from '../types.js';
 import { type Engine, type Table, toObjects } from './engine.js';
 import { isSelect, splitStatements } from './statements.js';
 
-export interface QueryLimits {
+interface QueryLimits {
   rows?: number;
   /** The engine is stopped after this long, and the next query starts it afresh. Loading does not count. */
   milliseconds?: number;

@@ -49,7 +49,7 @@ export interface Batch {
   isLast: boolean;
 }
 
-export interface RpcReply {
+interface RpcReply {
   invalidRequest: number;
   fatalError: string;
   appendResult: { error: string } | null;
