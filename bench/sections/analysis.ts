@@ -4,10 +4,9 @@ import { join } from 'node:path';
 import { domain, TracingSession } from 'tracemark';
 import { openTrace } from 'tracemark/analysis';
 import { median } from '../measure.js';
-import { projectRoot, referenceTool, run, scratchFolder, skip, table, verdict } from '../support.js';
+import { probePath, projectRoot, referenceTool, run, scratchFolder, skip, table, verdict } from '../support.js';
 
 const repeats = 5;
-const printPeakMemory = `data:text/javascript,process.on('exit', () => console.log('peak', process.resourceUsage().maxRSS))`;
 
 /** Steps of four actions. One step is slow, so that `stats` has to read the file twice to explain it. */
 function record(file: string, ranges: number): void {
@@ -31,8 +30,8 @@ function record(file: string, ranges: number): void {
 function timeStats(file: string, ranges: number): { seconds: number; megabytes: number } {
   const began = performance.now();
   const output = run(process.execPath, [
-    '--import',
-    printPeakMemory,
+    '--require',
+    probePath('peak'),
     join(projectRoot, 'dist/cli/main.js'),
     'stats',
     file,
@@ -41,7 +40,7 @@ function timeStats(file: string, ranges: number): { seconds: number; megabytes: 
   if (!output.includes(`: ${ranges.toLocaleString('en')} ranges`) || !output.includes(`(payload ${ranges / 10})`)) {
     throw new Error(`stats missed some ranges, or the slow step:\n${output}`);
   }
-  return { seconds, megabytes: Number(/^peak (\d+)/m.exec(output)?.[1]) / 1024 };
+  return { seconds, megabytes: Number(/^peak (.+)/m.exec(output)?.[1]) };
 }
 
 async function timeEmbeddedLoad(file: string, ranges: number): Promise<number> {

@@ -89,7 +89,9 @@ export interface TraceEvent {
 }
 
 export function argOf(args: Arg[] | null, key: string): ArgValue | undefined {
-  return args?.findLast((arg) => arg.key === key)?.value;
+  let value: ArgValue | undefined;
+  if (args) for (const arg of args) if (arg.key === key) value = arg.value;
+  return value;
 }
 
 export function processLabel(process: Process | null, key: 'host' | 'rank' | 'pid'): string | undefined {
