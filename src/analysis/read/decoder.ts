@@ -38,6 +38,31 @@ export class Decoder {
   }
 
   readonly readPacket = (reader: WireReader): void => {
+    const start = reader.pos;
+    if (!this.readPlainEvent(reader)) this.readAnyPacket(seek(reader, start));
+  };
+
+  /** Nearly every packet in a file is a time, the same sequence as before, and an event. Others change nothing here. */
+  private readPlainEvent(reader: WireReader): boolean {
+    const { buf, len } = reader;
+    if (reader.pos >= len || buf[reader.pos++] !== packetTag.timestamp) return false;
+    reader.varint();
+    const { pos, high, low } = reader;
+    const isPlain =
+      buf[pos] === packetTag.sequenceId &&
+      buf[pos + 1] === this.lastSequenceKey &&
+      this.lastSequenceKey < 128 &&
+      buf[pos + 2] === packetTag.trackEvent &&
+      buf[pos + 3] === len - pos - 4 &&
+      len - pos < 128;
+    if (!isPlain) return false;
+    const sequence = this.lastSequence;
+    const time = this.clocks.timeOf(sequence.defaultClock, high >>> 0, low >>> 0, sequence.clocks);
+    this.readEvent(seek(reader, pos + 3), sequence, time);
+    return true;
+  }
+
+  private readAnyPacket(reader: WireReader): void {
     // Fields come in any order but take effect in a fixed one, so first find them all.
     let sequenceId = 0;
     let machine = 0;
@@ -93,7 +118,7 @@ export class Decoder {
       if (track.isOwner && track.thread) sequence.threadTrack = track;
     }
     if (eventAt) this.readEvent(seek(reader, eventAt), sequence, time);
-  };
+  }
 
   private sequenceOf(key: number): Sequence {
     if (key === this.lastSequenceKey) return this.lastSequence;
