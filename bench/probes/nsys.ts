@@ -9,8 +9,12 @@ const fromC = createRequire(__filename)(process.argv[2] ?? '') as Loop;
 const ours = preparedRange();
 warmUp(ours, 1_000_000);
 
-const count = 20_000;
-const pairs = Array.from({ length: 31 }, () => ({ c: measure(fromC, count).nanos, ours: measure(ours, count).nanos }));
+// Many short turns, since nsys works in bursts that would otherwise fall on one side.
+const count = 1000;
+const pairs = Array.from({ length: 1001 }, () => ({
+  c: measure(fromC, count).nanos,
+  ours: measure(ours, count).nanos,
+}));
 report({
   c: median(pairs.map((pair) => pair.c)),
   ours: median(pairs.map((pair) => pair.ours)),

@@ -6,7 +6,7 @@ import { openTrace } from 'tracemark/analysis';
 import { median } from '../measure.js';
 import { probePath, projectRoot, referenceTool, run, scratchFolder, skip, table, verdict } from '../support.js';
 
-const repeats = 5;
+const repeats = 9;
 
 /** Steps of four actions. One step is slow, so that `stats` has to read the file twice to explain it. */
 function record(file: string, ranges: number): void {

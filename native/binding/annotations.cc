@@ -82,18 +82,15 @@ struct alignas(kCacheLines) Caller {
 };
 
 Problem Perform(Mailbox& box, Annotator& annotator) {
+  // These alternate, and a switch's one indirect jump would be mispredicted.
+  if (box.call == Call::kPop) return annotator.Pop(box.owner, nullptr, box.unheard);
+  if (box.call < Call::kPop) {
+    const Problem problem = annotator.Push(box.ReadEvent(), box.Owner(), box.call == Call::kPushFunction);
+    // A scope that is too deep is no drop, since the caller starts an overlapping range instead.
+    if (problem == Problem::kTooDeep && box.call != Call::kPushScope) CountDrop(SiteById(box.site).category);
+    return problem;
+  }
   switch (box.call) {
-    case Call::kPush:
-    case Call::kPushFunction: {
-      const Problem problem = annotator.Push(box.ReadEvent(), box.Owner(), box.call == Call::kPushFunction);
-      if (problem == Problem::kTooDeep) CountDrop(SiteById(box.site).category);
-      return problem;
-    }
-    case Call::kPushScope:
-      // One that is too deep is no drop, since the caller starts an overlapping range instead.
-      return annotator.Push(box.ReadEvent(), box.Owner(), false);
-    case Call::kPop:
-      return annotator.Pop(box.owner, nullptr, box.unheard);
     case Call::kPopWithDetails:
       return annotator.Pop(box.owner, box.ReadDetails(), box.unheard);
     case Call::kPromote:
@@ -111,6 +108,8 @@ Problem Perform(Mailbox& box, Annotator& annotator) {
       break;
     case Call::kAdd:
       annotator.Add(SiteById(box.site), box.number());
+      break;
+    default:
       break;
   }
   return Problem::kNone;

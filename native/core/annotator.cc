@@ -44,7 +44,7 @@ Annotator::~Annotator() {
   if (QueueBytes() == 0) RemoveThreadLog(*log_);
 }
 
-Problem Annotator::Push(const Event& event, const Owner& owner, bool undecided) {
+Problem Annotator::Push(const Event& event, Owner owner, bool undecided) {
   if (top_ >= stack_end_ && !MakeRoomInStack()) return Problem::kTooDeep;
   Nested& range = *top_++;
   range.owner = owner;

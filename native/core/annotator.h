@@ -42,7 +42,7 @@ class alignas(kCacheLines) Annotator {
   // The fast paths, for when only recordings listen, ticks are cycles and nothing is special. Where they fail, they
   // change nothing. Each enqueues first, while the queue's pointers are still in registers.
 
-  bool TryPush(const Site& site, const Owner& owner, const double* payload) {
+  bool TryPush(const Site& site, Owner owner, const double* payload) {
     const uint16_t words = kRecordWords + (payload ? 1 : 0);
     if (!OnlyQueueListens(site) || top_ >= stack_end_ || !queue_.HasRoom(words)) return false;
     Nested& range = *top_;
@@ -74,7 +74,7 @@ class alignas(kCacheLines) Annotator {
   }
 
   // `undecided` is for a function's range, which Promote may follow.
-  Problem Push(const Event& event, const Owner& owner, bool undecided);
+  Problem Push(const Event& event, Owner owner, bool undecided);
   // Closes the owner's innermost range.
   Problem Pop(uint64_t owner, const Details* details, uint32_t& unheard);
   // Makes the owner's innermost range an overlapping one, for End.
