@@ -70,7 +70,11 @@ void Connection::OnSourceAdded(const DataSource& source) {
   channel_.Tell("RegisterDataSource", DescribeSource(source));
 }
 
-void Connection::OnSourceRemoved(const DataSource& source) { Unregister(source.name); }
+void Connection::OnSourceRemoved(const DataSource& source) {
+  // traced takes this for the source's stop, and may end the recording at once. So its last packets go first.
+  outbox_.Pump();
+  Unregister(source.name);
+}
 
 void Connection::Unregister(std::string_view source_name) {
   ProtoWriter name;

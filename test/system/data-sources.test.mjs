@@ -79,6 +79,28 @@ describe.skipIf(lacks('traced', 'perfetto', 'traceProcessor'))('a data source', 
     const file = await recording.stop();
     await expectAllWell(await program.finished, file);
   });
+
+  test('delivers what it wrote in onStop, even if its thread ends at once', async () => {
+    const traced = await startTraced();
+    const program = ({ dataSource, input, now, require, say, TracingSession }) => {
+      const Packet = require(input.protobufjs).parse(input.schema).root.lookupType('TracePacket');
+      const encode = (packet) => Packet.encode(Packet.fromObject(packet)).finish();
+      const alive = setInterval(() => {}, 1000);
+      dataSource('test.gpu', {
+        onStart: ({ write }) => (write(encode({ track: { uuid: 1, name: 'gpu' } })), say('started')),
+        onStop({ write }) {
+          write(encode({ timestamp: String(now()), trackEvent: { type: 3, trackUuid: 1, name: 'last' } }));
+          clearInterval(alive);
+          // It never says that it is done, so nothing wakes the background thread before the exit.
+          return new Promise(() => {});
+        },
+      });
+      new TracingSession().start();
+    };
+    const recording = await traced.record('buffers { size_kb: 4096 } data_sources { config { name: "test.gpu" } }');
+    await startProgram(program, { input, env: traced.env }).printed('started');
+    expect((await eventsOf(await recording.stop())).names).toEqual(['last']);
+  });
 });
 
 test('a source may come late or from a worker, is stopped at exit, and its failures are warnings', async () => {
