@@ -57,13 +57,19 @@ describe.skipIf(lacks('traceProcessor'))('ranges', () => {
       { input },
     );
     const { slices } = await eventsOf(file);
-    expect(slices).toHaveLength(2000);
-    for (const { payload, ts, dur } of slices) {
+    // A function that is held up for 30 ms before it returns its promise is split, as happens on a busy machine.
+    const laterParts = new Map(slices.filter(({ continued }) => continued).map(({ ts, dur }) => [ts, dur]));
+    const calls = slices.filter(({ continued }) => !continued);
+    expect(calls).toHaveLength(2000);
+    expect(laterParts.size).toBeLessThanOrEqual(input === 'promise' ? 40 : 0);
+    for (const { payload, ts, dur: first, thread } of calls) {
+      const dur = thread === null ? first : first + laterParts.get(ts + first);
       const [before, afterBegin, afterWait, after] = result[payload].map(Number);
       expect([ts > before - slackNanos, ts < afterBegin + slackNanos]).toEqual([true, true]);
       expect([ts + dur > afterWait - slackNanos, ts + dur < after + slackNanos]).toEqual([true, true]);
     }
-    expect(new Set(slices.map(({ track }) => track)).size).toBeLessThanOrEqual(1000);
+    const lanes = slices.filter(({ thread }) => thread === null).map(({ track }) => track);
+    expect(new Set(lanes).size).toBeLessThanOrEqual(1000);
     expect(warnings).toEqual([]);
   });
 
