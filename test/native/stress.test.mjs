@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { runProgram } from '../support/program.mjs';
 import { lacks } from '../support/tools.mjs';
-import { queryClean } from '../support/trace-processor.mjs';
+import { faultsSql, query, queryClean } from '../support/trace-processor.mjs';
 import { startTraced, trackEventConfig } from '../support/traced.mjs';
 
 async function stress({ dataSource, once, setFilter, sleep, status, TracingSession, worker }) {
@@ -63,9 +63,13 @@ describe.skipIf(lacks('traced', 'perfetto', 'traceProcessor'))(
       where extract_arg(arg_set_id, 'debug.tracemark_continued') is null`;
       // One of the events is the data source's packet.
       expect(await queryClean(result.stream.file, events)).toEqual([[{ events: result.stream.events - 1 }]]);
-      for (const file of [result.ring.file, result.rolling.files[0], await recording.stop()]) {
+      for (const file of [result.ring.file, result.rolling.files[0]]) {
         expect((await queryClean(file, events))[0][0].events).toBeGreaterThan(0);
       }
+      // A session that stops waits only 250 ms for traced, so on a starved machine it may leave a flush unanswered.
+      const [faults, [system]] = await query(await recording.stop(), faultsSql, events);
+      expect(faults.filter(({ name }) => name !== 'traced_flushes_failed')).toEqual([]);
+      expect(system.events).toBeGreaterThan(0);
     });
   },
 );
